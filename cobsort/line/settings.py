@@ -31,6 +31,8 @@ class CameraSettings(_Table):
 
     px_per_m: float = Field(ge=20, le=200_000, examples=[1600])
     """Pixels per metre on the chute. Picture a ruler to find it."""
+    scale_guessed: bool = False
+    """Whether px_per_m is a guess. Remove this line once it is measured."""
     direction: Annotated[Direction, _AnyCase] = "down"
     """Of travel in the picture: down, up, left or right."""
     region: tuple[_Pixel, _Pixel, _Side, _Side] | None = Field(default=None, examples=[(0, 0, 1920, 1080)])
