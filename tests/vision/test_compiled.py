@@ -3,36 +3,50 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numba
 import pytest
 
-from vision import compiled
+import vision
+
+pytestmark = pytest.mark.slow
 
 PROGRAM = """
-import sys
-from vision import compiled
+from vision.compiled import compiled
 
-exec(sys.argv[1])
-
-@compiled.compiled()
+@compiled()
 def square(number):
     return number**2
 
-print(square(4), sum(square.stats.cache_hits.values()), "numba.np.arraymath" in sys.modules)
+@compiled("int64(int64)")
+def cube(number):
+    return number**3
+
+print(square(4), cube(2), sum(square.stats.cache_hits.values()) + sum(cube.stats.cache_hits.values()))
 """
 
 
-@pytest.mark.slow
-def test_a_loop_on_disk_runs_without_the_compiler_unless_numba_has_changed(tmp_path):
-    def run(change=""):
-        """The result, how often it came from the disk, and whether the compiler was loaded."""
-        environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-        return subprocess.check_output([sys.executable, program, change], env=environment, text=True).strip()
-
+@pytest.fixture
+def run(tmp_path):
+    """Run the program for a user whose home cannot be made. It prints its results, and how many came from the disk."""
     (program := tmp_path / "program.py").write_text(PROGRAM)
-    assert run() == "16 0 True"
-    assert run() == f"16 1 {numba.version_info.short > compiled._NEWEST_TRIED}"
-    assert run("compiled._NEWEST_TRIED = 0, 1") == "16 1 True"
-    raising = "import numba.core.caching as c; real = c.Cache._load_overload; first = iter([0]); "
-    raising += "c.Cache._load_overload = lambda *given: 1 / next(first, 1) and real(*given)"
-    assert run(raising) == "16 1 True"
+    homeless = {name: value for name, value in os.environ.items() if name not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    homeless |= {"HOME": str(program / "home"), "PYTHONPATH": str(Path(vision.__file__).parents[1])}
+
+    def run(**more):
+        done = subprocess.run([sys.executable, program], env=homeless | more, capture_output=True, text=True)
+        return done.stdout.strip(), done.stderr
+
+    return run
+
+
+def test_loops_are_compiled_once(run):
+    assert [run(), run()] == [("16 8 0", ""), ("16 8 2", "")]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows does not find its cache folder by HOME")
+def test_loops_run_where_nothing_can_be_written_and_the_mend_that_is_named_works(run, tmp_path):
+    (tmp_path / "__pycache__").touch()  # unlike a folder's permissions, this stops root too
+    printed, said = run()
+    assert printed == "16 8 0"
+    assert said.count("NUMBA_CACHE_DIR") == 1
+    mend = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert [run(**mend), run(**mend)] == [("16 8 0", ""), ("16 8 2", "")]
