@@ -14,6 +14,10 @@ from vision.recipe import Recipe
 from vision.values import UNKNOWN, Source, Verdict
 
 _STRADDLE = 0.25  # with this share of its length in another lane, an ear needs that lane's gate too
+_GUESSED_SCALE = N_(
+    "The scale is a guess, and the gates' timing depends on it. "
+    "Measure px_per_m with a ruler, then remove scale_guessed from the line file."
+)
 
 
 @dataclass(frozen=True)
@@ -152,6 +156,8 @@ class Setup:
             problems.append(Problem(message.format(named=named, known=known)))
         if not camera.calibrated_size and (problem := size_problem(source.size, camera.size, camera.px_per_m)):
             problems.append(Problem(problem))
+        if camera.scale_guessed and self.settings.moves_machinery:
+            problems.append(Problem(_GUESSED_SCALE))
         return problems
 
     def _unwatched_m(self, source: Source) -> float:
