@@ -3,6 +3,7 @@
 import errno
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import av
 import av.filter
@@ -16,6 +17,8 @@ from vision.values import Frame
 
 _Filter = tuple[str, str | None]
 
+# PyAV 18 must be told to accept tags that are not UTF-8. Later versions always do, and lack the argument.
+_ANY_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG, as ITU-T H.273 numbers them
 _WIDE_GAMUTS = (9, 11, 12)  # BT.2020, DCI-P3 and Display P3
 _BT709 = 1
@@ -39,7 +42,7 @@ _HDR = (
 
 def open_container(name: str, options: dict[str, str], timeouts_s: tuple[float, float] | None = None) -> InputContainer:
     """A file or stream that has video, or else `av.FFmpegError`, whose message may quote a password."""
-    container = av.open(name, "r", container_options=options, metadata_errors="replace", timeout=timeouts_s)
+    container: InputContainer = av.open(name, "r", container_options=options, timeout=timeouts_s, **_ANY_METADATA)
     if not container.streams.video or container.streams.video[0].codec_context is None:
         container.close()
         raise av.FFmpegError(errno.EINVAL, "no video")

@@ -40,6 +40,14 @@ def test_every_frame_of_a_video_comes_on_its_own_timestamp(film, name):
     assert (source.size, source.fps, source.dropped_frames, source.warnings) == ((160, 120), 30, 0, [])
 
 
+@pytest.mark.parametrize("name", ["clip.mp4", "clip.mkv", "clip.avi"])
+def test_a_video_whose_tags_are_not_utf8_plays(film, name):
+    title = "title=Початки".encode("cp1251")
+    path = film(name, "-metadata", title, "-metadata:s:v", title, seconds=0.1)
+    assert title[6:] in path.read_bytes()
+    assert len(play(path)[1]) == 3
+
+
 def test_a_variable_frame_rate_is_kept(film):
     _, frames = play(film("gap.mp4", "-vf", "select='not(between(n,10,14))'", "-fps_mode", "vfr"))
     assert [frame.time_s for frame in frames[9:11]] == pytest.approx([9 / 30, 15 / 30], abs=2e-4)
