@@ -5,7 +5,7 @@ A heading must name its unit or its basis, since neither can be guessed. A blank
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -124,7 +124,7 @@ def read_series(path: Path, *quantities: Quantity, dated: bool = False, limit_mb
         taken = [row for row in rows if unit and row.line in times_s and not _BLANK.fullmatch(row.cells[unit])]
         if quantity.required and not taken:
             raise InputError(f"{path}: there are no readings of {unit} with a time. Fill them in.")
-        values = [quantity.units[unit].convert(_number(row, unit)) for row in taken]
+        values = [quantity.units[unit].convert(row.number(unit)) for row in taken]
         readings.series.append(Series(np.array([times_s[row.line] for row in taken]), np.array(values)))
         if quantity.required:
             gaps |= {row.line for row in rows} - {row.line for row in taken}
@@ -143,12 +143,6 @@ def in_order(path: Path, series: Series) -> Series:
     if len(times_s) < 2:
         raise InputError(f"{path}: readings at two times or more are needed. Add a row for each.")
     return Series(times_s, np.bincount(owners, series.values) / counts)
-
-
-def _number(row: Row, column: str) -> float:
-    """A cell of a column in percent may have its sign."""
-    text = row.cells[column].removesuffix("%") if column.endswith("percent") else row.cells[column]
-    return replace(row, cells={column: text}).number(column)
 
 
 def _times_s(rows: Sequence[Row]) -> tuple[dict[int, float], datetime | None]:

@@ -10,6 +10,8 @@ import numpy as np
 from cobsort.calculators.dates import read_moments
 from cobsort.calculators.series import TEMPERATURE, Quantity, Readings, Series, Unit, in_order, read_series
 from cobsort.errors import InputError
+from cobsort.files.numbers import Notation
+from cobsort.files.table import Row
 from cobsort.files.text import read_text
 from cobsort.files.toml import validate
 from thermal.cases import DAY_S, HOUR_S
@@ -26,8 +28,8 @@ _HUMIDITY = Quantity(
         )
     }
 )
-# The place in an EPW row of the dry bulb, the humidity and the pressure; and what each holds when it is missing.
-_EPW_FIELDS = ((6, 99.9), (8, 999), (9, 999_999))
+_EPW_PLACES = {"dry bulb": 6, "humidity": 8, "pressure": 9}
+_EPW_MISSING = {"dry bulb": 99.9, "humidity": 999, "pressure": 999_999}  # what stands for no reading
 _EPW_YEARS = (1905, 1904)  # a common and a leap year, which stand in for a typical one
 
 
@@ -102,19 +104,26 @@ def _start_s(path: Path, start: str, first: datetime | None) -> float:
 
 def _read_epw(path: Path, text: str) -> Readings:
     """A typical year is pieced from several, so its years are ignored. A whole one is followed by itself."""
-    rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if found := re.match(r"\s*\d{2,4}\s*([,;\t])", line.replace('"', "")):
-            cells = [cell.replace(",", ".") for cell in line.replace('"', "").split(found[1])]
-            try:
-                month, day, hour, minute = map(int, cells[1:5])
-                date(_EPW_YEARS[True], month, day)
-                values = [float(cells[place].strip() or missing) for place, missing in _EPW_FIELDS]
-            except (ValueError, IndexError):
-                raise InputError(
-                    f"{path}, line {number}: this is not a row of EPW weather. Fetch the file again."
-                ) from None
-            rows.append((month, day, (hour - 1) * HOUR_S + 60 * (minute or 60), *values))
+    lines, separator = {}, ","
+    for number, line in enumerate(text.replace('"', "").split("\n"), 1):
+        if found := re.match(r"\s*\d{2,4}\s*([,;\t])", line):
+            separator = found[1]
+            lines[number] = [cell.strip() for cell in line.split(separator)]
+    rows, notation = [], Notation(lines.values, separator)
+    for number, cells in lines.items():
+        try:
+            month, day, hour, minute = map(int, cells[1:5])
+            date(_EPW_YEARS[True], month, day)
+            row = Row(path, number, {name: cells[place] for name, place in _EPW_PLACES.items()}, _EPW_PLACES, notation)
+        except (ValueError, IndexError):
+            raise InputError(
+                f"{path}, line {number}: this is not a row of EPW weather. Fetch the file again."
+            ) from None
+        values = [
+            row.number(name) if row.cells[name].lower() not in ("", "nan") else missing
+            for name, missing in _EPW_MISSING.items()
+        ]
+        rows.append((month, day, (hour - 1) * HOUR_S + 60 * (minute or 60), *values))
     if not rows:
         raise InputError(f"{path}: it holds no rows of EPW weather. Check that it is the right file.")
     has_leap_day = any(row[:2] == (2, 29) for row in rows)
@@ -124,7 +133,7 @@ def _read_epw(path: Path, text: str) -> Readings:
     )
     year_s, series = (365 + has_leap_day) * DAY_S, []
     is_whole = np.ptp(times_s) > year_s - DAY_S
-    for column, (_, missing) in zip(np.array(rows)[:, 3:].T, _EPW_FIELDS, strict=True):
+    for column, missing in zip(np.array(rows)[:, 3:].T, _EPW_MISSING.values(), strict=True):
         known_s, known = times_s[column < missing], column[column < missing]
         series.append(
             Series(np.r_[known_s, known_s + year_s], np.tile(known, 2)) if is_whole else Series(known_s, known)

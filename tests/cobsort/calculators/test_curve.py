@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from cobsort.calculators.series import MOISTURE, read_series
@@ -18,6 +19,19 @@ def test_a_curve_as_people_save_it(tmp_path, text, encoding):
     ((times_s, percents),) = read_series(path, MOISTURE).series
     assert times_s.tolist() == [1800, 7200]
     assert percents == pytest.approx([20, 10])
+
+
+def test_a_workbook_in_per_cent_gives_the_same_as_the_csv_saved_from_it(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Time (s)", "Moisture, % w.b."], [0, 0.32], [1800, 0.155]):
+        book.active.append(row)
+    for seconds, share in book.active["A2:B3"]:
+        seconds.number_format, share.number_format = "#,##0", "0.0%"
+    book.save(tmp_path / "curve.xlsx")
+    (tmp_path / "curve.csv").write_text("Time (s);Moisture, % w.b.\n0;32,0%\n1.800;15,5%\n")
+    for name in ("curve.xlsx", "curve.csv"):
+        ((times_s, percents),) = read_series(tmp_path / name, MOISTURE).series
+        assert (times_s.tolist(), percents.tolist()) == ([0, 1800], [32, 15.5])
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,12 @@ def test_an_epw_year_is_read_from_the_start_and_round_its_end(write, epw):
         read_weather(path, None, 240)
 
 
+def test_an_epw_file_that_a_spreadsheet_has_saved_again_keeps_its_pressure(write):
+    rows = [f"1999;9;25;{hour};60;?9;8,5;1;80;98.500" for hour in (1, 2, 3)]
+    weather, pressure_pa, _ = read_weather(write("\n".join(rows), "town.epw"), "09-25 01:00", 2)
+    assert (weather.temperature_c[0], pressure_pa) == (8.5, 98_500)
+
+
 @pytest.mark.slow
 def test_a_bed_takes_its_air_and_its_pressure_from_the_weather(cobsort, write, epw):
     result = cobsort(
