@@ -98,7 +98,7 @@ def score(truth: Sequence[TrueObject], found: Sequence[FoundObject], *, vertical
 
 
 def _true_object(row: Row) -> TrueObject:
-    time_s, x, y, width_px, duration_s = map(row.number, _REQUIRED)
+    time_s, x, y, width_px, duration_s = (row.number(name, is_video_time=name.endswith("_s")) for name in _REQUIRED)
     if width_px <= 0 or duration_s < 0:
         raise InputError(f"{row.place}: width_px must be above 0, and duration_s not below it.")
     if (sure := _ANSWERS.get(row.cells.get("sure", "").casefold().removesuffix(".0").removesuffix(",0"))) is None:

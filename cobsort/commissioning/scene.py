@@ -25,7 +25,7 @@ def read_examples(path: Path) -> list[Example]:
     """The boxes of a table with the columns time_s, x, y, width and height."""
     examples = []
     for row in read_table(path, _COLUMNS, limit_mb=1):
-        time_s, *edges = map(row.number, _COLUMNS)
+        time_s, *edges = (row.number(name, is_video_time=name == "time_s") for name in _COLUMNS)
         if time_s < 0:
             raise InputError(f"{row.place}: time_s is {time_s:g}. Give seconds from the first frame.")
         if min(edges[2:]) < 1:

@@ -46,15 +46,15 @@ class Notation:
     def __init__(self, rows: Callable[[], Iterable[Sequence[str]]], separator: str) -> None:
         self._rows, self._separator = rows, separator
 
-    def decimal_mark(self, text: str, column: int) -> str | None:
+    def decimal_mark(self, text: str, column: int, *, is_video_time: bool) -> str | None:
         """The mark by which to read `text`, which has two meanings, or None if that cannot be known."""
         shown = set[str]().union(*self._marks.values())
         if len(shown) == 1:
             return shown.pop()
         # With both marks or neither there is no proof of thousands, but there may be of decimals.
         own = "." if "." in text else ","
-        likely = self._marks[column] or {_MARK_OF_SEPARATOR.get(self._separator)}
-        return own if likely == {own} else None
+        usual = "." if is_video_time and own == "." else _MARK_OF_SEPARATOR.get(self._separator)
+        return own if (self._marks[column] or {usual}) == {own} else None
 
     @functools.cached_property
     def _marks(self) -> dict[int, set[str]]:

@@ -40,8 +40,11 @@ class Row:
         """How a message names this row."""
         return f"{self.path}, line {self.line}"
 
-    def number(self, column: str) -> float:
-        """The cell as a finite number. In a column whose name ends in "percent" it may have that sign."""
+    def number(self, column: str, *, is_video_time: bool = False) -> float:
+        """The cell as a finite number. In a column whose name ends in "percent" it may have that sign.
+
+        Seconds in a video usually have three decimals, so there 5.000 is five unless the table has decimal commas.
+        """
         text = self.cells[column]
         values = meanings(text)
         if not values or (text.endswith("%") and not column.endswith("percent")):
@@ -49,7 +52,7 @@ class Row:
         least, most = min(values.values(), key=abs), max(values.values(), key=abs)
         if least == most:
             return least
-        if mark := self.notation.decimal_mark(text, self.places[column]):
+        if mark := self.notation.decimal_mark(text, self.places[column], is_video_time=is_video_time):
             return values[mark]
         raise InputError(
             f"{self.place}: {column} is {text}, which may have thousands or decimals. "

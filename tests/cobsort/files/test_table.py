@@ -1,6 +1,8 @@
 import openpyxl
 import pytest
 
+from cobsort.calibration.clip_scoring import read_truth
+from cobsort.commissioning.scene import read_examples
 from cobsort.errors import InputError
 from cobsort.files.table import read_table
 
@@ -83,6 +85,14 @@ def test_thousands_are_told_from_decimals_by_the_tables_other_numbers(tmp_path, 
 def test_a_number_that_the_table_does_not_settle_is_refused_by_its_cell(tmp_path, text):
     with pytest.raises(InputError, match=r"line 2: mass_kg is (1.184), .* Write 1184 or \1[0]"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_seconds_in_a_video_may_all_have_three_decimals(tmp_path, separator):
+    (path := tmp_path / "ears.csv").write_text(
+        "time_s,x,y,width,height,duration_s\n5.000,108,544,66,92,1.250".replace(",", separator)
+    )
+    assert (read_examples(path)[0].time_s, read_truth(path)[0].duration_s) == (5, 1.25)
 
 
 @pytest.mark.parametrize("cell", ["1.18.4", "1,184,5", "1.184,000.5", "1 18", "1_184", "1e999", "-", ",", "e5", "15%"])
