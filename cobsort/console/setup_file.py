@@ -21,7 +21,7 @@ from vision.atomic import write_atomically
 _USUAL_SMALLEST_M = 0.02  # as in objects.min_size_m
 _NARROWEST_LANE = 1.5  # of the smallest object: under that, every object lies over several gates
 
-PICTURE_KEYS = "camera.px_per_m", "camera.region", "camera.scene", "camera.geometry"
+PICTURE_KEYS = "camera.px_per_m", "camera.scale_guessed", "camera.region", "camera.scene", "camera.geometry"
 """Those that hold for one size of picture only."""
 
 
@@ -85,6 +85,8 @@ def revision_of(text: str) -> str:
 def dotted_values(settings: LineSettings) -> dict[str, object]:
     """Each key that has a value, as in `{"gate.lanes": 4}`. Of the controller, only what the file states."""
     tables = settings.model_dump(mode="json", exclude_none=True)
+    if not settings.camera.scale_guessed:
+        del tables["camera"]["scale_guessed"]
     if settings.controller:
         tables["controller"] = settings.controller.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     return dict(_flattened(tables, ""))

@@ -131,11 +131,16 @@ class Station:
                 remember_recipe(self.store, self.setup_file.path, file or Path(name))
 
     def change(self, changes: Mapping[str, object], revision: str | None = None) -> None:
-        """Check and apply new values of dotted keys. The line file must still be at `revision`, if one is given."""
+        """Check and apply new values of dotted keys. The line file must still be at `revision`, if one is given.
+
+        A scale counts as measured, unless the changes say that it is a guess.
+        """
         file = self.setup_file
         with self.editing:
             file.require_revision(revision)
             source = self.attached.line.source if self.attached else None
+            if "camera.px_per_m" in changes:
+                changes = {"camera.scale_guessed": None, **changes}
             if source and "camera.px_per_m" in changes:
                 outdated = dict.fromkeys(PICTURE_KEYS if file.measured_on_another(source.size) else ())
                 changes = {**outdated, **changes, "camera.calibrated_size": list(source.size)}

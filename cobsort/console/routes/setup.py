@@ -16,7 +16,7 @@ from cobsort.errors import InputError
 from cobsort.files.i18n import Translator
 from vision.values import Direction
 
-_GeometryKey = Literal["camera.region", "camera.direction", "camera.px_per_m", "gate.lanes"]
+_GeometryKey = Literal["camera.region", "camera.direction", "camera.px_per_m", "camera.scale_guessed", "gate.lanes"]
 _TimingKey = Literal["gate.distance_m", "gate.valve_delay_s", "gate.pulse_s", "incline.angle_deg"]
 _ControllerKey = Literal[
     "controller.kind", "controller.port", "controller.host", "controller.unit", "controller.outputs"
@@ -39,7 +39,7 @@ class Geometry(Edit):
 
 
 class Changes(Edit):
-    changes: dict[_GeometryKey | _TimingKey | _ControllerKey, list[int] | int | float | str | None]
+    changes: dict[_GeometryKey | _TimingKey | _ControllerKey, list[int] | bool | int | float | str | None]
 
 
 class VersionChange(Order):
@@ -89,6 +89,9 @@ def set_geometry(geometry: Geometry, station: Here) -> None:
     is_whole = geometry.region == [0, 0, *station.line.source.size]
     changes = {f"camera.{key}": value for key, value in geometry.model_dump(exclude={"lanes", "revision"}).items()}
     changes |= {"gate.lanes": geometry.lanes} | ({"camera.region": None} if is_whole else {})
+    camera = station.line.setup.settings.camera
+    if camera.scale_guessed and geometry.px_per_m == camera.px_per_m:  # it must be sent, even if nobody has measured
+        changes["camera.scale_guessed"] = True
     station.change(changes, geometry.revision)
 
 

@@ -7,7 +7,7 @@ import { _, duration, ngettext } from "./words.js";
 
 const list = document.getElementById("alarms");
 const counter = document.getElementById("alarm-count");
-counter.onclick = () => scrollTo(0, 0);
+counter.addEventListener("click", () => scrollTo(0, 0));
 
 export const noContact = () => ({
   standing: true,

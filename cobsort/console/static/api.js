@@ -52,9 +52,9 @@ export function upload(folder, file, limit, onProgress) {
     call.open("PUT", folder + encodeURIComponent(file.name));
     call.setRequestHeader("Accept-Language", language);
     call.responseType = "json";
-    call.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
-    call.onload = () => (call.status < 400 ? resolve(call.response) : reject(refusal(call.response, call.status)));
-    call.onerror = () => reject(silence());
+    call.upload.addEventListener("progress", ({ loaded, total }) => onProgress(loaded / total));
+    call.addEventListener("load", () => (call.status < 400 ? resolve(call.response) : reject(refusal(call.response, call.status))));
+    call.addEventListener("error", () => reject(silence()));
     call.send(file);
   });
 }

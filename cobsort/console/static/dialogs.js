@@ -12,7 +12,7 @@ export function ask(title, content, { yes, no = _("Cancel"), wide = false }) {
   const main = document.querySelector("main");
   const opener = document.activeElement;
   const dialog = html("dialog", { "aria-label": title, class: wide && "wide" });
-  dialog.onkeydown = (event) => event.key === "Escape" && dialog.close();
+  dialog.addEventListener("keydown", (event) => event.key === "Escape" && dialog.close());
   const choices = row(
     no && html("button", { type: "button", onclick: () => dialog.close() }, no),
     yes && html("button", { class: "primary", value: "yes" }, yes),
@@ -21,12 +21,12 @@ export function ask(title, content, { yes, no = _("Cancel"), wide = false }) {
   main.inert = true;
   dialog.show();
   return new Promise((resolve) => {
-    dialog.onclose = () => {
+    dialog.addEventListener("close", () => {
       dialog.remove();
       main.inert = document.querySelector("dialog[open]") !== null;
       opener?.focus({ preventScroll: true });
       resolve(dialog.returnValue === "yes");
-    };
+    });
   });
 }
 

@@ -1,4 +1,5 @@
 // Building elements. Children that are strings become text nodes, so a user's words can never become markup.
+// Handlers are always added as listeners: one assigned to an `on…` property cancels its event by returning false.
 
 function build(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {

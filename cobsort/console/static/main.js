@@ -56,7 +56,6 @@ function showGate() {
   const canArm = name === "disarmed"; // out of contact, the button still tries to disarm
   gateButton.hidden = document.body.dataset.role === "viewer" || (canArm && (!state.running || state.guided));
   gateButton.textContent = canArm ? _("Arm") : _("Disarm");
-  gateButton.onclick = () => attempt(() => setArmed(canArm));
 }
 
 async function setArmed(armed) {
@@ -132,6 +131,7 @@ function showFrame() {
 }
 
 showFrame();
+gateButton.addEventListener("click", () => attempt(() => setArmed(document.body.dataset.gate === "disarmed")));
 ignoreStrayTaps((control) => control === gateButton);
 if (location.hash.startsWith("#token=")) { // from a QR code
   const token = decodeURIComponent(location.hash.slice("#token=".length));

@@ -25,10 +25,10 @@ export function thresholdPlot({ classes, truths }, adjust) {
     adjust({ threshold });
   };
   let settled, grabbed;
-  slider.oninput = () => move(scoreAt(slider.valueAsNumber));
+  slider.addEventListener("input", () => move(scoreAt(slider.valueAsNumber)));
   // A touch that turns out to be a scroll may have moved the slider already.
-  slider.onpointerdown = () => (grabbed = settled);
-  slider.onpointercancel = () => move(grabbed);
+  slider.addEventListener("pointerdown", () => (grabbed = settled));
+  slider.addEventListener("pointercancel", () => move(grabbed));
 
   let dots = new Map();
   function dot(trial, score) {

@@ -39,7 +39,7 @@ export const teachingSteps = (current) => steps([_("Collect ears"), _("Name them
 export function toast(message, { failed = false } = {}) {
   document.getElementById("toast")?.remove();
   const element = html("div", { id: "toast", role: "alert", class: failed && "failed" }, icon(failed ? "alarm" : "done"), message);
-  element.onclick = () => element.remove();
+  element.addEventListener("click", () => element.remove());
   document.body.append(element);
   setTimeout(() => element.remove(), failed ? 12000 : 4000);
 }
@@ -57,11 +57,11 @@ export async function attempt(action) {
 /** A button that shows that it is busy, and takes no second tap, until its action has finished. */
 export function button(label, action, attributes = {}) {
   const element = html("button", { type: "button", ...attributes }, label);
-  element.onclick = async () => {
+  element.addEventListener("click", async () => {
     if (element.hasAttribute("aria-busy")) return;
     element.setAttribute("aria-busy", "true");
     await attempt(action).finally(() => element.removeAttribute("aria-busy"));
-  };
+  });
   return element;
 }
 
@@ -73,17 +73,26 @@ export function field(label, attributes) {
   return { input, element: html("label", { class: "field" }, html("span", {}, label), input) };
 }
 
+/** Let Enter in `input` click `target`. The key does nothing more, or it would press a button of a dialog that opens. */
+export function clickOnEnter(input, target) {
+  input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault();
+    target.click();
+  });
+}
+
 /** A button that lets the user choose files, and is busy until `take(files)` has finished. */
 export function fileButton(label, { accept, multiple, kind }, take) {
   const picker = html("input", { type: "file", accept, multiple, hidden: true });
   const element = html("button", { type: "button", class: kind }, icon("upload"), label);
-  element.onclick = () => element.hasAttribute("aria-busy") || picker.click();
-  picker.onchange = async () => {
+  element.addEventListener("click", () => element.hasAttribute("aria-busy") || picker.click());
+  picker.addEventListener("change", async () => {
     const files = [...picker.files];
     picker.value = ""; // so that the same file can be chosen again
     element.setAttribute("aria-busy", "true");
     await attempt(() => files.length && take(files)).finally(() => element.removeAttribute("aria-busy"));
-  };
+  });
   return [element, picker];
 }
 
@@ -121,7 +130,7 @@ export async function loadPicture(image, path) {
 
 export function livePicture(signal) {
   const image = html("img", { alt: _("Waiting for the camera") });
-  image.onload = () => (image.alt = _("The camera's view, with each ear outlined"));
+  image.addEventListener("load", () => (image.alt = _("The camera's view, with each ear outlined")));
   repeat(() => loadPicture(image, "/api/v1/picture.jpg"), 80, signal);
   signal.addEventListener("abort", () => URL.revokeObjectURL(image.src));
   return box("picture live", image, html("strong", {}, _("No live picture")));

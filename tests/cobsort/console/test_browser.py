@@ -13,16 +13,18 @@ import cv2
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 from cobsort.console import address
 from cobsort.console.uploads import MAX_PHOTO_BYTES
+from cobsort.files.i18n import translator
 from cobsort.simulator import photograph
 from vision.recipe import Recipe
 
 pytestmark = pytest.mark.slow
 
-PATIENCE_MS = 240_000
+PATIENCE_MS = 30_000  # for the page to answer; only a failure waits this long
+WORK_MS = 240_000  # for the sorter to start, learn or sort
 TABLET, PHONE = {"width": 768, "height": 1024}, {"width": 360, "height": 640}
 MARKUP = "<img src=x> & Co"
 BARE, WRAPPED = "husked (bare)", "unhusked (wrapped)"
@@ -49,8 +51,9 @@ def browser(tool):
 
 
 @pytest.fixture
-def open_page(browser):
+def open_page(browser, monkeypatch):
     """Each page is in a browser of its own. `page.taps` counts its taps, and its script must throw nothing."""
+    monkeypatch.setattr(Locator, "fill", lambda *_: pytest.fail("fill presses no key. Use type_in."))
     errors = []
     with ExitStack() as stack:
 
@@ -89,6 +92,24 @@ def tap(within, name):
     touch(within.get_by_role("button", name=name, exact=True))
 
 
+def type_in(field, text):
+    """Tap the field, and type over what it holds. Playwright's own typing presses no key for a letter like ñ or ж."""
+    touch(field)
+    field.page.keyboard.press("ControlOrMeta+a")
+    field.page.keyboard.press("Backspace")
+    send = partial(field.page.context.new_cdp_session(field.page).send, "Input.dispatchKeyEvent")
+    for letter in text:
+        send({"type": "keyDown", "key": letter, "text": letter})
+        send({"type": "keyUp", "key": letter})
+    assert field.input_value() == text, "the field did not take the keys as they were pressed"
+
+
+def answer(page, text):
+    """Type into the dialog, and end with Enter."""
+    type_in(page.get_by_role("dialog").locator("input"), text)
+    page.keyboard.press("Enter")
+
+
 def go_to(page, screen):
     touch(page.get_by_role("link", name=screen, exact=True).first)
 
@@ -119,7 +140,7 @@ def audit(page):
 
 
 def save_as(page, name):
-    page.get_by_label("Name", exact=True).fill(name)
+    type_in(page.get_by_label("Name", exact=True), name)
     tap(page, "Save only")
 
 
@@ -132,14 +153,14 @@ def test_from_an_empty_folder_to_an_armed_line_in_20_taps_and_nothing_is_lost_to
             tap(page, "Upload a video")
         audit(page)
         chooser.value.set_files(clip)
-        touch(length := page.get_by_label("Length of the white line"))
-        length.fill("40")
+        expect(length := page.get_by_label("Length of the white line")).to_be_visible(timeout=WORK_MS)
+        type_in(length, "40")
         tap(page, "More lanes")
         audit(page)
         tap(page, "Next")
         tap_ears(page, 3)
         tap(page, "Learn")
-        expect(page.locator(".reason")).to_contain_text("Learned")
+        expect(page.locator(".reason")).to_contain_text("Learned", timeout=WORK_MS)
         expect(page.locator(".drawing .found")).not_to_have_count(0)
         audit(page)
         tap(page, "Next")
@@ -148,7 +169,7 @@ def test_from_an_empty_folder_to_an_armed_line_in_20_taps_and_nothing_is_lost_to
         audit(page)
         tap(page, "Next")
         tap(page, "Start with the built-in recipe")
-        expect(page.get_by_role("heading", name="Sorting by “maize”")).to_be_visible()
+        expect(page.get_by_role("heading", name="Sorting by “maize”")).to_be_visible(timeout=WORK_MS)
         tap(page, "Arm")
         tap(page, "Arm the gate")
         expect(page.locator("#gate-state")).to_have_text("Armed")
@@ -164,14 +185,16 @@ def test_from_an_empty_folder_to_an_armed_line_in_20_taps_and_nothing_is_lost_to
 
         go_to(page, "Check")
         touch(page.locator("button.ear", has_text=WRAPPED).first)
-        expect(page.get_by_role("img", name="Husk, shaded").first).to_be_visible()
+        expect(page.get_by_role("img", name="Husk, shaded").first).to_be_visible(timeout=WORK_MS)
         expect(page.locator(".reason")).to_contain_text(re.compile("unhusked|Husk covers"))
         audit(page)
         tap(page.get_by_role("dialog"), BARE)
         tap(page, "Improve")
-        expect(page.locator(".moved")).to_contain_text(re.compile("changes? side.*Compared with “maize”"))
+        expect(page.locator(".moved")).to_contain_text(
+            re.compile("changes? side.*Compared with “maize”"), timeout=WORK_MS
+        )
         assert served.http.get("/api/v1/status").json()["recipe"] == "maize"
-        page.get_by_label("Name", exact=True).fill("Field 7")
+        type_in(page.get_by_label("Name", exact=True), "Field 7")
         tap(page, "Save and use")
         expect(page.get_by_role("heading", name="Sorting by “Field 7”")).to_be_visible()
         before = [served.http.get(path).json() for path in ("/ui/lesson", "/ui/draft", "/ui/setups")]
@@ -203,7 +226,7 @@ def tap_ears(page, count):
                 scale = picture.bounding_box()["width"] / 640
                 touch(page.locator(".canvas"), position={"x": x * scale, "y": y * scale})
                 count -= 1
-                expect(page.locator(".drawing .example")).not_to_have_count(0)
+                expect(page.locator(".drawing .example")).not_to_have_count(0, timeout=WORK_MS)
         if count:
             tap(page, "New picture")
             expect(picture).not_to_have_js_property("src", shown)
@@ -218,7 +241,7 @@ def test_an_operator_teaches_by_groups_despite_a_double_tap_then_tunes_saves_and
         page.goto(site.url + "#teach")
         tap(page, "Group by look")
         first = page.get_by_role("region", name="Group 1")
-        expect(first).to_be_visible()
+        expect(first).to_be_visible(timeout=WORK_MS)
         audit(page)
         size, spot = first.locator(".ear").count(), place(first.get_by_role("button", name=BARE, exact=True), 0.5, 0.5)
         # Each tap bears its own time, so a busy computer cannot spread the two.
@@ -238,11 +261,14 @@ def test_an_operator_teaches_by_groups_despite_a_double_tap_then_tunes_saves_and
             site.http.put("/ui/lesson/labels", json={"ears": [ear["id"]], "label": label})
         expect(page.locator(".bar")).to_contain_text("30 of 30")
         touch(page.locator("button.ear").first)
+        tap(page, "Other…")
+        answer(page, "Mouldy")
+        touch(page.get_by_role("region", name="Mouldy").locator("button.ear"))
         tap(page, "Leave out")
         expect(page.locator(".bar")).to_contain_text("29 of 30")
         tap(page, "Make a recipe")
 
-        expect(page.locator(".polygons h2")).to_contain_text("★ Best")
+        expect(page.locator(".polygons h2")).to_contain_text("★ Best", timeout=WORK_MS)
         good_lost = page.locator(".cost strong").first
         swipe(page.get_by_role("slider", name="Dividing line"), (0.5, 0.5), (0, 0.5))
         expect(page.locator(".moved h2")).to_have_text(re.compile(r"\d+ ears change side"))
@@ -250,17 +276,17 @@ def test_an_operator_teaches_by_groups_despite_a_double_tap_then_tunes_saves_and
         audit(page)
         tap(page, "Lose at most 1% of good ears")
         expect(good_lost).to_have_text("0%")
-        page.get_by_label("Name", exact=True).fill("Поле 7")
-        tap(page, "Save and use")
+        type_in(page.get_by_label("Name", exact=True), "Поле 7")
+        page.keyboard.press("Enter")
         expect(page.get_by_role("heading", name="Sorting by “Поле 7”")).to_be_visible()
 
         assert not site.controller.firings
         tap(page, "Arm")
         tap(page, "Arm the gate")
         site.camera.pause_s = 0.03
-        expect(page.locator(".strip .ear").first).to_contain_text(WRAPPED)
+        expect(page.locator(".strip .ear").first).to_contain_text(WRAPPED, timeout=WORK_MS)
         go_to(page, "History")
-        with page.expect_download() as download:
+        with page.expect_download(timeout=WORK_MS) as download:
             tap(page, "Report")
         assert "Поле 7" in download.value.path().read_text(encoding="utf-8")
 
@@ -330,10 +356,138 @@ def test_set_up_survives_a_swipe_asks_before_dropping_edits_lists_them_and_keeps
     audit(page)
 
 
+def test_a_recipe_a_set_up_and_a_class_are_named_by_keyboard_and_escape_changes_nothing(page, site):
+    page.goto(site.url + "#recipes")
+    tap(page, "More…")
+    tap(page, "Rename")
+    type_in(page.get_by_label("New name"), "dropped")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    tap(page.get_by_role("listitem", name="first"), "More…")
+    tap(page, "Rename")
+    expect(page.get_by_label("New name")).to_be_focused()
+    page.keyboard.press("End")
+    page.keyboard.type(" of May")
+    for key in ("Tab", "Tab", "Space"):  # past Cancel
+        page.keyboard.press(key)
+    expect(page.get_by_role("listitem", name="first of May")).to_be_visible()
+
+    site.http.patch("/ui/line", json={"changes": {"gate.lanes": 3}})
+    page.goto(site.url + "#setup/versions")
+    touch(page.get_by_role("button", name="Rename").first)
+    answer(page, "Año 2")
+    expect(page.get_by_role("listitem", name="Año 2")).to_contain_text("In use")
+
+    site.collect(3)
+    go_to(page, "Check")
+    touch(page.locator("button.ear").first)
+    tap(page, "Other…")
+    answer(page, "Mouldy")
+    expect(page.locator("#toast")).to_contain_text("Noted as Mouldy")
+
+
+@pytest.mark.parametrize(("language", "locale"), [("en", "de"), ("es", "es"), ("ru", "en-US"), ("uk", "uk")])
+def test_numbers_take_a_decimal_comma_or_point_in_any_language_and_browser(open_page, site, language, locale):
+    _, page = translator(language).gettext, open_page(locale=locale)
+
+    def save():
+        tap(page, _("Save"))
+        tap(page, _("Save and disarm"))
+        expect(page.locator(".bar")).to_contain_text(_("This is what the line uses."))
+        return site.line.setup.settings
+
+    page.add_init_script(f"localStorage.setItem('cobsort-language', '{language}')")  # as chosen at the page's foot
+    page.goto(site.url + "#setup/picture")
+    for text in ("36,0", "36.0"):
+        type_in(page.get_by_label(_("Length of the white line, in cm")), text)
+        expect(page.get_by_label(_("Pixels per metre"))).to_have_value("533.3" if language == "en" else "533,3")
+    assert save().camera.px_per_m == 533.3
+
+    go_to(page, _("Gates"))
+    type_in(page.get_by_label(_("Angle of the chute, in degrees")), "42,5")
+    type_in(page.get_by_label(_("From the edge of the picture to the gates, in cm")), "36.5")
+    type_in(page.get_by_label(_("Time that a valve takes to open, in ms")), "12,3")
+    type_in(page.get_by_label(_("Time that it stays open, in ms")), " 80, ")
+    saved = save()
+    gate = saved.gate
+    assert (saved.incline.angle_deg, gate.distance_m, gate.valve_delay_s, gate.pulse_s) == (42.5, 0.365, 0.0123, 0.08)
+
+
+def test_a_number_in_doubt_is_refused_with_the_reason_and_one_that_the_page_wrote_is_not(page, open_site):
+    with open_site(gate={"valve_delay_s": 0.012345}) as site:
+        page.goto(site.url + "#setup/gates")
+        pulse = page.get_by_label("Time that it stays open")
+        refusals = dict.fromkeys(
+            ("", "8o", "8,0,0", "1e2", "-80", "0", "2500", "8 0", "."), "Type a number from 1 to 2000."
+        )
+        refusals |= {text: f"“{text}” can be read in two ways. Type 1.2 or 1200." for text in ("1,200", "1.200")}
+        for text, reason in refusals.items():
+            type_in(pulse, text)
+            expect(pulse).to_have_accessible_description(reason)
+        audit(page)
+        tap(page, "Save")
+        expect(pulse).to_be_focused()
+        expect(page.get_by_role("dialog")).to_have_count(0)
+
+        expect(page.get_by_label("Time that a valve takes")).to_have_value("12.3450")
+        for text in ("1 200,25", "1.200,25", "1,200.25"):
+            type_in(pulse, text)
+            tap(page, "Save")
+            expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text(re.compile(r"→ 1,200\.25 ms$"))
+            tap(page, "Cancel")
+
+
+def test_a_guessed_scale_is_shown_as_one_until_it_is_typed_even_if_the_guess_was_right(page, open_site):
+    with open_site(camera={"scale_guessed": True}) as site:
+        guess = page.locator(".notice", has_text="The scale is a guess")
+        page.goto(site.url)
+        touch(guess.get_by_role("link", name="Set up"))
+        scale = page.get_by_label("Pixels per metre")
+        expect(scale).to_have_value("480")
+        expect(guess).to_be_visible()
+        type_in(scale, "480")
+        tap(page, "Save")
+        expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text("Scale: a guess → measured")
+        tap(page, "Save and disarm")
+        expect(page.locator(".bar")).to_contain_text("This is what the line uses")
+        expect(guess).to_be_hidden()
+        assert "scale_guessed" not in site.line_file.read_text()
+
+
+def test_the_addresses_of_a_camera_and_a_controller_are_typed(page, serving, clip, tmp_path):
+    def changes():
+        tap(page, "Save")
+        expect(page.get_by_role("dialog")).to_be_visible()
+        listed = page.get_by_role("dialog").get_by_role("listitem").all_inner_texts()
+        tap(page, "Cancel")
+        return {change.partition("→ ")[2] for change in listed}
+
+    (tmp_path / "line.toml").write_text("[camera]\npx_per_m = 640\n")
+    with serving("console", "--source", clip) as served:
+        served.once(lambda state: state["running"])
+        page.goto(served.url + "#setup/source")
+        type_in(page.get_by_label("Its address"), "file:///chute.mp4")
+        page.keyboard.press("Enter")
+        tap(page, "Change and disarm")
+        expect(page.locator("#toast")).to_contain_text("begins with rtsp://")
+
+        go_to(page, "Gates")
+        tap(page, "Modbus RTU")
+        type_in(page.get_by_label("Port"), "COM7")
+        type_in(page.get_by_label("Modbus address"), "255")
+        type_in(relays := page.get_by_label("Number of relays"), "1,6")
+        expect(relays).to_have_accessible_description("Type a whole number from 1 to 64.")
+        type_in(relays, "16")
+        assert changes() == {"Modbus RTU", "COM7", "255", "16"}
+        tap(page, "Modbus TCP")
+        type_in(page.get_by_label("Network address"), "relays.example")
+        assert changes() == {"Modbus TCP", "relays.example", "255", "16"}
+
+
 def test_an_old_lot_is_continued_only_when_asked_and_no_pulse_is_claimed_without_a_controller(page, open_site):
     def start_lot(name):
         tap(page, "Start a new lot")
-        page.get_by_role("textbox").fill(name)
+        type_in(page.get_by_role("textbox"), name)
         tap(page, "Start the lot")
 
     with open_site(wired=False) as site:
@@ -381,7 +535,8 @@ def test_a_photograph_past_the_limit_is_refused_by_name_and_the_next_is_taken(pa
     cv2.imwrite(str(tmp_path / "ear.jpg"), photograph("husked", seed=1).image)
     page.goto(site.url + "#teach")
     page.locator("input[type=file]").set_input_files([tmp_path / "huge.jpg", tmp_path / "ear.jpg"])
-    expect(page.locator(".notice")).to_contain_text("“huge.jpg” is larger than the limit of 32 MB")
+    refusal = "“huge.jpg” is larger than the limit of 32 MB"
+    expect(page.locator(".notice")).to_contain_text(refusal, timeout=WORK_MS)
     expect(page.locator("button.ear")).to_have_count(1)
 
 
@@ -393,7 +548,7 @@ def test_a_link_signs_a_viewer_in_who_is_offered_nothing_and_an_operator_can_alw
         assert "token" not in page.url
         expect(page.get_by_role("button")).to_have_text(["View only. Sign in…"])
         tap(page, "View only. Sign in…")
-        page.get_by_label("Token").fill("maize-shed-north-7")
+        type_in(page.get_by_label("Token"), "maize-shed-north-7")
         tap(page, "Sign in")
         tap(page, "Test a lane")
         tap(page, "Lane 2")
@@ -403,6 +558,15 @@ def test_a_link_signs_a_viewer_in_who_is_offered_nothing_and_an_operator_can_alw
         tap(page, "Disarm")  # with the dialog still open
         site.until(lambda: not site.line.gate.armed)
     expect(page.locator("#alarms")).to_contain_text("No contact")
+
+
+def test_a_browser_without_a_token_is_asked_for_one_until_it_is_right(page, open_site):
+    with open_site(token="maize-shed-north-7") as site:
+        page.goto(site.url)
+        answer(page, "maize-shed-south-7")
+        expect(page.locator("#toast")).to_be_visible()
+        answer(page, "maize-shed-north-7")
+        expect(page.get_by_role("heading", name="Counting only")).to_be_visible()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a second loopback address to stand for the plant's network")

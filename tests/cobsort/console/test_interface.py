@@ -138,6 +138,22 @@ def test_a_new_setup_reaches_the_line_and_its_file_and_disarms(site):
 
 
 @pytest.mark.parametrize(
+    ("method", "order", "stays"),
+    [
+        ("PATCH", {"changes": {"gate.lanes": 3}}, True),
+        ("PATCH", {"changes": {"camera.px_per_m": 480}}, False),
+        ("PATCH", {"changes": {"camera.px_per_m": 500, "camera.scale_guessed": True}}, True),
+        ("PUT", GEOMETRY | {"px_per_m": 480}, True),
+        ("PUT", GEOMETRY, False),
+    ],
+)
+def test_a_scale_stays_a_guess_until_one_is_given(open_site, method, order, stays):
+    with open_site(camera={"scale_guessed": True}) as site:
+        assert site.http.request(method, "/ui/line", json=order).is_success
+        assert ("scale_guessed" in site.line_file.read_text()) == site.line.setup.settings.camera.scale_guessed == stays
+
+
+@pytest.mark.parametrize(
     ("change", "named"),
     [
         ({"region": [400, 0, 200, 200]}, "outside the picture"),

@@ -7,6 +7,7 @@ import { earButton } from "../ear.js";
 import { badge, box, button, figures, hint, link, livePicture, notice, row, spread, toast } from "../widgets.js";
 import { _, duration, ngettext, number, percent } from "../words.js";
 import { startLot } from "./history.js";
+import { SCALE_IS_GUESSED } from "./setup/settings.js";
 
 const decimal = (value) => number(value, 1);
 
@@ -86,6 +87,7 @@ function nextStep({ recipe, armed, problem, running }, line) {
   if (!running) return notice(problem ?? _("The line has not been set up yet."), line.can_reopen && toSetup);
   return [
     problem && notice(problem),
+    line.values["camera.scale_guessed"] && notice(SCALE_IS_GUESSED, toSetup),
     !recipe && notice(_("No recipe is in use, so every ear passes."), row(link(_("Recipes"), "#recipes", "operator"), link(_("Teach a lot"), "#teach", "primary operator"))),
     recipe && !armed && notice(_("The gate is disarmed, so every ear passes. Tap Arm, at the top, to sort.")),
     recipe && !line.ejects && notice(_("This recipe ejects nothing. Choose what to eject under Recipes, with Tune.")),

@@ -7,7 +7,7 @@ import { fill, html, redraw } from "../dom.js";
 import { polygonCard } from "../polygons.js";
 import { comparedEars, movedEars } from "../sides.js";
 import { thresholdPlot } from "../threshold.js";
-import { attempt, box, button, choice, field, hint, notice, primary, row, teachingSteps, toast } from "../widgets.js";
+import { attempt, box, button, choice, clickOnEnter, field, hint, notice, primary, row, teachingSteps, toast } from "../widgets.js";
 import { _, explained, listed, measure, number, percent } from "../words.js";
 
 // Sliders in whole steps, of which `off` stands for no limit.
@@ -120,10 +120,10 @@ function cost({ classes, truths }, { eject, good_lost, bad_passed }, isBad) {
 
 function limitSlider({ key, min, max, off, words }, adjust) {
   const [slider, text] = [html("input", { type: "range", min, max }), html("span")];
-  slider.oninput = () => adjust({ [key]: slider.valueAsNumber === off ? null : slider.valueAsNumber / 100 });
+  slider.addEventListener("input", () => adjust({ [key]: slider.valueAsNumber === off ? null : slider.valueAsNumber / 100 }));
   let settled, grabbed;
-  slider.onpointerdown = () => (grabbed = settled);
-  slider.onpointercancel = () => adjust({ [key]: grabbed });
+  slider.addEventListener("pointerdown", () => (grabbed = settled));
+  slider.addEventListener("pointercancel", () => adjust({ [key]: grabbed }));
   return {
     element: html("label", { class: "field" }, text, slider),
     show(setting) {
@@ -138,6 +138,6 @@ function saveCard({ name }, save) {
   const { input, element } = field(_("Name"), { maxlength: 60, value: name, placeholder: _("such as Field 7, yellow") });
   const saving = (thenUse) => () => input.reportValidity() && save(input.value.trim(), thenUse);
   const saveAndUse = primary(_("Save and use"), saving(true));
-  input.onkeydown = (event) => event.key === "Enter" && saveAndUse.click();
+  clickOnEnter(input, saveAndUse);
   return html("section", { class: "card saving" }, element, row(button(_("Save only"), saving(false)), saveAndUse));
 }

@@ -16,15 +16,15 @@ export default async function gates(screen) {
 
   function textField(key, label, attributes) {
     const { input, element } = field(label, attributes);
-    input.oninput = () => form.set({ [key]: input.value.trim() });
+    input.addEventListener("input", () => form.set({ [key]: input.value.trim() }));
     return { element, show: () => (input.value = form.value(key) ?? "") };
   }
 
   const connection = {
     port: textField("controller.port", _("Port"), { list: "ports" }),
     host: textField("controller.host", _("Network address"), { placeholder: "192.0.2.30" }),
-    unit: form.numberField("controller.unit", _("Modbus address"), { min: 0, max: 255, step: 1, required: false, placeholder: 1 }),
-    outputs: form.numberField("controller.outputs", _("Number of relays"), { min: 1, max: 64, step: 1, required: false, placeholder: 8 }),
+    unit: form.numberField("controller.unit", _("Modbus address"), { min: 0, max: 255, whole: true, required: false, placeholder: 1 }),
+    outputs: form.numberField("controller.outputs", _("Number of relays"), { min: 1, max: 64, whole: true, required: false, placeholder: 8 }),
   };
   const angle = form.numberField("incline.angle_deg", _("Angle of the chute, in degrees"), { min: LEAST_ANGLE_DEG, max: 90 });
   const timing = [
@@ -33,10 +33,11 @@ export default async function gates(screen) {
     form.numberField("gate.pulse_s", _("Time that it stays open, in ms"), { per: 1000, min: 1, max: 2000 }),
   ];
 
-  /** What means nothing to the new kind is dropped. */
+  /** What means nothing to the new kind, or was mistyped, is dropped. */
   function chooseKind(kind) {
     const keys = keysOfKind[kind] ?? [];
-    const dropped = Object.keys(connection).filter((key) => !keys.includes(key)).map((key) => [`controller.${key}`, null]);
+    const isKept = (key) => keys.includes(key) && !Number.isNaN(form.value(`controller.${key}`));
+    const dropped = Object.keys(connection).filter((key) => !isKept(key)).map((key) => [`controller.${key}`, null]);
     const port = keys.includes("port") && { "controller.port": form.value("controller.port") ?? Object.keys(ports)[0] ?? null };
     form.set({ "controller.kind": kind, ...Object.fromEntries(dropped), ...port }, true);
   }

@@ -1,13 +1,15 @@
 // The region, its lanes and the scale, drawn on a still picture.
 
 import { clamp, fill, html, redraw, svg } from "../../dom.js";
-import { box, button, card, choice, field, hint, notice, row, spread, toast } from "../../widgets.js";
+import { numberField } from "../../numbers.js";
+import { box, button, card, choice, hint, notice, row, spread, toast } from "../../widgets.js";
 import { _, measure } from "../../words.js";
-import { DIRECTIONS, editor } from "./settings.js";
+import { DIRECTIONS, SCALE_IS_GUESSED, editor } from "./settings.js";
 import { stillPicture } from "./still.js";
 
 const LEAST_SIDE_PX = 32;
 const MOST_LANES = 32;
+const MEASURED = { "camera.scale_guessed": null };
 const TOOLS = {
   region: [_("Region"), _("Drag the corners until the lanes lie on those of the belt or the chute.")],
   ruler: [_("Scale"), _("Drag the ends of the white line onto something whose length you know, such as a ruler, and type that length.")],
@@ -20,8 +22,9 @@ export default async function picture(screen) {
   const still = stillPicture(screen.line.size);
   const form = editor(screen, show, { isComplete });
   const [tools, directions, laneCount, advice, sizes] = [box("row"), box("choices"), html("output"), hint(), hint()];
-  const length = field(_("Length of the white line, in cm"), { type: "number", inputmode: "decimal", min: 0.1, step: "any", required: false });
-  const scale = form.numberField("camera.px_per_m", _("Pixels per metre"), { min: 20, required: false });
+  const length = numberField(_("Length of the white line, in cm"), { min: 0.1, max: 10000, required: false }, measureScale);
+  const scale = form.numberField("camera.px_per_m", _("Pixels per metre"), { min: 20, max: 200000, required: false }, () => MEASURED);
+  const guess = notice(SCALE_IS_GUESSED);
   const ruler = [{ x: 0.3 * width, y: height / 2 }, { x: 0.7 * width, y: height / 2 }];
   let tool = "region";
 
@@ -43,13 +46,12 @@ export default async function picture(screen) {
   const rulerGrips = [0, 1].map((index) => still.handle(_("End {number} of the white line", { number: index + 1 }), (point) => {
     if (Math.hypot(point.x - ruler[1 - index].x, point.y - ruler[1 - index].y) < unit) return;
     ruler[index] = point;
-    measureScale();
+    measureScale(length.read());
   }));
 
   /** The line and its length give the scale. */
-  function measureScale() {
-    const lengthCm = length.input.valueAsNumber;
-    form.set(lengthCm > 0 ? { "camera.px_per_m": +((100 * rulerPx()) / lengthCm).toFixed(1) } : {});
+  function measureScale(lengthCm) {
+    form.set(lengthCm ? { "camera.px_per_m": +((100 * rulerPx()) / lengthCm).toFixed(1), ...MEASURED } : {});
     scale.show();
   }
 
@@ -88,8 +90,9 @@ export default async function picture(screen) {
       choice(title, direction === chosen, () => form.set({ "camera.direction": direction }))));
     laneCount.textContent = form.value("gate.lanes");
     advice.textContent = TOOLS[tool][1];
+    guess.hidden = !form.value("camera.scale_guessed");
     if (!isOutside) return;
-    length.input.value = "";
+    length.show(null);
     scale.show();
   }
 
@@ -100,9 +103,8 @@ export default async function picture(screen) {
 
   const stepper = (sign, title, step) =>
     button(sign, () => form.set({ "gate.lanes": clamp(form.value("gate.lanes") + step, 1, MOST_LANES) }), { "aria-label": title });
-  length.input.onfocus = () => pick("ruler");
-  length.input.oninput = measureScale;
-  scale.input.addEventListener("input", () => (length.input.value = ""));
+  length.input.addEventListener("focus", () => pick("ruler"));
+  scale.input.addEventListener("input", () => length.show(null));
   await still.take();
   form.begin();
   const whole = button(_("Whole picture"), () => form.set({ "camera.region": null }));
@@ -114,7 +116,7 @@ export default async function picture(screen) {
       ),
       box("panels",
         card(_("Lanes"), box("row stepper", stepper("−", _("Fewer lanes"), -1), laneCount, stepper("+", _("More lanes"), 1)), html("h2", {}, _("Ears travel")), directions),
-        card(_("Scale"), length.element, scale.element, sizes),
+        card(_("Scale"), guess, length.element, scale.element, sizes),
       ),
     ),
     form.bar,

@@ -49,11 +49,11 @@ export default async function scene({ line, next, back, guard }) {
     show();
   }
 
-  still.element.onclick = (event) => {
+  still.element.addEventListener("click", (event) => {
     const point = still.pointOf(event);
     const isRepeat = inView().some((example) => Math.hypot(example.point.x - point.x, example.point.y - point.y) < radius);
     if (!isRepeat && !event.target.closest("button")) attempt(() => add(point));
-  };
+  });
 
   const grips = [0, 1].map((index) => still.handle(_("Corner {number}", { number: index + 1 }), (point) => {
     const [x, y, width, height] = adjusted();

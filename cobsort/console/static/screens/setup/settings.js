@@ -3,32 +3,36 @@
 import { Refusal, get, repeat, request } from "../../api.js";
 import { ask } from "../../dialogs.js";
 import { fill, html, redraw } from "../../dom.js";
-import { box, button, field, hint, icon, notice, primary, row, toast } from "../../widgets.js";
-import { _, measure, number } from "../../words.js";
+import { numberField } from "../../numbers.js";
+import { box, button, hint, icon, notice, primary, row, toast } from "../../widgets.js";
+import { _, language, measure, number } from "../../words.js";
 
 export const DIRECTIONS = { down: `↓ ${_("down")}`, up: `↑ ${_("up")}`, left: `← ${_("left")}`, right: `→ ${_("right")}` };
 export const CONTROLLERS = {
   simulated: _("Simulated"), arduino: "Arduino", lcus: _("USB relays (LCUS)"), "modbus-rtu": "Modbus RTU", "modbus-tcp": "Modbus TCP",
 };
 
-const milliseconds = (seconds) => measure(1000 * seconds, "millisecond");
+const milliseconds = (seconds) => measure(1000 * seconds, "millisecond", 3);
 const KEYS = {
   "camera.region": [_("Region"), (box) => _("{width} × {height} pixels, from {x}, {y}", { x: box[0], y: box[1], width: box[2], height: box[3] }), _("Whole picture")],
   "camera.direction": [_("Ears travel"), (direction) => DIRECTIONS[direction]],
   "camera.px_per_m": [_("Pixels per metre"), (value) => number(value, 1)],
+  "camera.scale_guessed": [_("Scale"), () => _("a guess"), _("measured")],
   "camera.calibrated_size": [_("Picture size"), (size) => size.join(" × ")],
   "camera.scene": [_("Ears that it was shown"), String, _("None")],
   "gate.lanes": [_("Lanes")],
-  "gate.distance_m": [_("Distance to the gates"), (metres) => measure(100 * metres, "centimeter")],
+  "gate.distance_m": [_("Distance to the gates"), (metres) => measure(100 * metres, "centimeter", 3)],
   "gate.valve_delay_s": [_("Valve delay"), milliseconds],
   "gate.pulse_s": [_("Pulse length"), milliseconds],
-  "incline.angle_deg": [_("Angle of the chute"), (degrees) => `${number(degrees)}°`, _("Belt")],
+  "incline.angle_deg": [_("Angle of the chute"), (degrees) => `${degrees.toLocaleString(language)}°`, _("Belt")],
   "controller.kind": [_("Controller"), (kind) => CONTROLLERS[kind], _("None")],
   "controller.port": [_("Port")],
   "controller.host": [_("Network address")],
   "controller.unit": [_("Modbus address")],
   "controller.outputs": [_("Number of relays")],
 };
+
+export const SCALE_IS_GUESSED = _("The scale is a guess, so sizes, tonnes and the gates' timing may be wrong. Measure it with a ruler.");
 
 const same = (one, other) => JSON.stringify(one ?? null) === JSON.stringify(other ?? null);
 export const differing = (before, after) => Object.keys({ ...before, ...after }).filter((key) => !same(before[key], after[key]));
@@ -64,6 +68,7 @@ export function editor({ line, signal, guard, next, back }, show, { isComplete =
   let saving = false;
 
   const values = () => ({ ...line.values, ...edits });
+  const value = (key) => values()[key] ?? null;
   const isDirty = () => differing(line.values, values()).length > 0;
 
   function update(isOutside) {
@@ -115,18 +120,15 @@ export function editor({ line, signal, guard, next, back }, show, { isComplete =
     update(isOutside);
   }
 
-  /** A field for a number, typed in units of which `per` make one of the key's own. Its `show` fills it in. */
-  function numberField(key, label, { per = 1, ...attributes }) {
-    const { input, element } = field(label, { type: "number", step: "any", inputmode: "decimal", ...attributes });
-    input.oninput = () => {
-      if (Number.isFinite(input.valueAsNumber)) set({ [key]: input.valueAsNumber / per });
-      else if (!input.required) set({ [key]: null });
-    };
-    return { input, element, show: () => (input.value = values()[key] == null ? "" : +(per * values()[key]).toFixed(3)) };
+  /** A field for a number, typed in units of which `per` make one of the key's own. A refused text is an edit too: NaN. */
+  function keyField(key, label, { per = 1, ...attributes }, alongside = () => ({})) {
+    const take = (typed) => set({ [key]: typed && +(typed / per).toPrecision(12), ...alongside() });
+    const { show, ...parts } = numberField(label, attributes, take);
+    return { ...parts, show: () => Number.isNaN(value(key)) || show(value(key) && per * value(key)) };
   }
 
   guard(isDirty);
   repeat(catchUp, 2000, signal);
   const bar = fill(box("bar"), back ? row(button(_("Back"), back), status) : status, row(undo, saveButton));
-  return { notices, bar, set, save, numberField, value: (key) => values()[key] ?? null, line: () => line, begin: () => update(true) };
+  return { notices, bar, set, save, numberField: keyField, value, line: () => line, begin: () => update(true) };
 }

@@ -3,7 +3,7 @@
 import { get, request, upload } from "../../api.js";
 import { ask } from "../../dialogs.js";
 import { fill, html } from "../../dom.js";
-import { badge, box, button, card, choice, field, fileButton, hint, primary, progressBar, row, toast } from "../../widgets.js";
+import { badge, box, button, card, choice, clickOnEnter, field, fileButton, hint, primary, progressBar, row, toast } from "../../widgets.js";
 import { _, measure } from "../../words.js";
 import { stepBar } from "./settings.js";
 
@@ -53,6 +53,7 @@ export default async function source({ line, next, guard }) {
   guard(() => sending);
   await show();
   const connect = button(_("Connect"), () => address.input.reportValidity() && choose("stream", address.input.value.trim()));
+  clickOnEnter(address.input, connect);
   return [
     box("card", html("h1", {}, _("What should the sorter watch?")), current),
     box("panels",

@@ -24,14 +24,14 @@ export function stillPicture([width, height]) {
   function handle(label, onMove) {
     const grip = html("button", { type: "button", class: "grip", "aria-label": label });
     let at;
-    grip.onpointerdown = (down) => grip.setPointerCapture(down.pointerId);
-    grip.onpointermove = (event) => grip.hasPointerCapture(event.pointerId) && onMove(pointOf(event));
-    grip.onkeydown = (event) => {
+    grip.addEventListener("pointerdown", (down) => grip.setPointerCapture(down.pointerId));
+    grip.addEventListener("pointermove", (event) => grip.hasPointerCapture(event.pointerId) && onMove(pointOf(event)));
+    grip.addEventListener("keydown", (event) => {
       const step = KEY_STEPS[event.key]?.map((sign) => sign * (event.shiftKey ? 10 : 1));
       if (!step) return;
       event.preventDefault();
       onMove(inside(at.x + step[0], at.y + step[1]));
-    };
+    });
     element.append(grip);
     return (point) => {
       at = point;
