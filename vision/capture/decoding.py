@@ -1,7 +1,7 @@
-"""From what FFmpeg decodes to frames fit for sorting: upright, and of one moment. Files and streams share this."""
+"""From what FFmpeg decodes to frames fit for sorting: upright, in square pixels, and of one moment."""
 
 import errno
-from fractions import Fraction
+import struct
 from itertools import pairwise
 from typing import Any
 
@@ -22,11 +22,19 @@ _ANY_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG, as ITU-T H.273 numbers them
 _WIDE_GAMUTS = (9, 11, 12)  # BT.2020, DCI-P3 and Display P3
 _BT709 = 1
-_TURNS: dict[int, tuple[_Filter, ...]] = {
-    90: (("transpose", "cclock"),),
-    180: (("hflip", None), ("vflip", None)),
-    270: (("transpose", "clock"),),
+# By the signs of a, b, c and d in the display matrix, which shows the point (x, y) at (a x + c y, b x + d y).
+_ORIENTATIONS: dict[tuple[int, ...], tuple[_Filter, ...]] = {
+    (1, 0, 0, 1): (),
+    (-1, 0, 0, 1): (("hflip", None),),
+    (1, 0, 0, -1): (("vflip", None),),
+    (-1, 0, 0, -1): (("hflip", None), ("vflip", None)),
+    (0, 1, -1, 0): (("transpose", "clock"),),
+    (0, -1, 1, 0): (("transpose", "cclock"),),
+    (0, 1, 1, 0): (("transpose", "cclock_flip"),),
+    (0, -1, -1, 0): (("transpose", "clock_flip"),),
 }
+_NEARLY_SQUARE = 0.01  # a scaler that rounds a size to even pixels leaves such a trace in their aspect ratio
+_MOST_STRETCH = 4  # no camera's pixels are further from square
 # FFmpeg's deinterlacers wait for the next frame, and blend in the second field, which shows a later moment.
 _FIRST_FIELD: tuple[_Filter, ...] = (("separatefields", None), ("framestep", "2"), ("scale", "iw:2*ih:flags=bilinear"))
 
@@ -35,6 +43,12 @@ _COMBED = (
     "the video looks interlaced, though it is not marked so: moving edges are combed, and objects will be misjudged. "
     "Set the camera to progressive scan, or deinterlace the video."
 )
+_ASKEW = "the video asks to be turned by other than right angles, which is not done. It is used as it was filmed."
+_STRETCHED = (
+    "the video's pixels are not square, so its picture is stretched from {} × {} to {} × {}. The line file's scale, "
+    "region and size must be those of the stretched picture."
+)
+_MISSHAPEN = "the video states a shape of pixel that no camera has, so its pixels are taken as square."
 _HDR = (
     "the video is HDR, which is slow to convert, and its colours may not match a recipe's. Turn HDR off in the camera."
 )
@@ -52,8 +66,10 @@ def open_container(name: str, options: dict[str, str], timeouts_s: tuple[float, 
 class FramePreparer:
     """Prepares the pictures of one video, in order. What harms sorting is added to `warnings`."""
 
-    def __init__(self, warnings: Warnings) -> None:
+    def __init__(self, stream: av.VideoStream, warnings: Warnings) -> None:
+        self._stream = stream
         self._warnings = warnings
+        self._orientation: tuple[_Filter, ...] = ()
         self._combs = CombDetector()
         self._colours = VideoReformatter()  # kept, since its table for HDR takes seconds to make
         self._graph: tuple[object, av.filter.Graph] | None = None
@@ -62,7 +78,8 @@ class FramePreparer:
         """`picture` as a frame at `time_s`, scaled to `size` if that is given."""
         if picture.color_trc in _HDR_TRANSFERS:
             self._warnings.add(_HDR)
-        filters = _TURNS.get(picture.rotation % 360, ())
+        self._read_orientation(picture)
+        filters = self._stretch(picture) + self._orientation
         if picture.interlaced_frame and picture.height % 2 == 0:
             self._warnings.add(_INTERLACED)
             filters = _FIRST_FIELD + filters
@@ -78,14 +95,44 @@ class FramePreparer:
             self._warnings.add(_COMBED)
         return frame
 
+    def _read_orientation(self, picture: av.VideoFrame) -> None:
+        """It holds until another is given: H.264 may state it on key frames alone."""
+        if (matrix := picture.side_data.get("DISPLAYMATRIX")) is None:
+            return
+        parts = struct.unpack_from("=2i4x2i", bytes(matrix))
+        negligible = max(map(abs, parts)) / 100
+        signs = tuple((part > negligible) - (part < -negligible) for part in parts)
+        if any(signs) and signs not in _ORIENTATIONS:
+            self._warnings.add(_ASKEW)
+        self._orientation = _ORIENTATIONS.get(signs, ())
+
+    def _stretch(self, picture: av.VideoFrame) -> tuple[_Filter, ...]:
+        """What makes the pixels square. As in FFmpeg's player, the container outranks the codec, and the rows stay."""
+        aspect = float(self._stream.sample_aspect_ratio or self._stream.codec_context.sample_aspect_ratio or 1)
+        if abs(aspect - 1) < _NEARLY_SQUARE:
+            return ()
+        if max(aspect, 1 / aspect) > _MOST_STRETCH:
+            self._warnings.add(_MISSHAPEN)
+            return ()
+        width = 2 * round(picture.width * aspect / 2)
+        sizes = picture.width, picture.height, width, picture.height
+        if any(name == "transpose" for name, _ in self._orientation):
+            sizes = picture.height, picture.width, picture.height, width
+        self._warnings.add(_STRETCHED.format(*sizes))
+        return (("scale", f"{width}:ih"),)
+
     def _filtered(self, picture: av.VideoFrame, filters: tuple[_Filter, ...]) -> av.VideoFrame:
-        kind = picture.width, picture.height, picture.format.name, filters
-        if self._graph is None or self._graph[0] != kind:
+        # Unless the graph is told the colour space, scaling converts it to another, which is slow and shifts colours.
+        source = (
+            f"video_size={picture.width}x{picture.height}:pix_fmt={picture.format.name}:time_base=1:pixel_aspect=1"
+            f":colorspace={picture.colorspace}:range={picture.color_range}"
+        )
+        chain = ("buffer", source), *filters, ("buffersink", None)
+        if self._graph is None or self._graph[0] != chain:
             graph = av.filter.Graph()
-            source = graph.add_buffer(None, picture.width, picture.height, picture.format, time_base=Fraction(1))
-            for upstream, downstream in pairwise([source, *(graph.add(*f) for f in filters), graph.add("buffersink")]):
+            for upstream, downstream in pairwise([graph.add(*link) for link in chain]):
                 upstream.link_to(downstream)
-            self._graph = kind, graph
+            self._graph = chain, graph
         self._graph[1].push(picture)
         filtered = self._graph[1].pull()
         assert isinstance(filtered, av.VideoFrame)

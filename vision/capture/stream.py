@@ -10,6 +10,7 @@ from av.container import InputContainer
 from vision.capture.decoding import FramePreparer, open_container
 from vision.capture.link import STOPPED, CameraLostError, CameraRequest, Reading, Warnings
 from vision.capture.names import public_name
+from vision.capture.timestamps import DisplayStamps
 from vision.errors import VisionInputError
 
 _SCHEMES = ("rtsp", "rtsps", "http", "https")
@@ -77,14 +78,16 @@ class StreamLink:
         return open_container(self._address, {**_RTSP_OPTIONS, "rtsp_transport": "udp"}, _TIMEOUTS_S)
 
     def _decode(self, container: InputContainer) -> Iterator[Reading]:
-        decoder = container.streams.video[0].codec_context
+        stream = container.streams.video[0]
+        decoder, tick_s = stream.codec_context, float(stream.time_base or 0)
         decoder.thread_type = "SLICE"  # each thread that takes whole frames would hold one back
-        preparer = FramePreparer(self.warnings)
+        preparer, stamps = FramePreparer(stream, self.warnings), DisplayStamps()
         # Motion JPEG over HTTP carries no stamps, and FFmpeg makes them up.
         stamped = container.format.name == "rtsp" or decoder.name != "mjpeg"
         arrivals_s: dict[int | None, float] = {}
         damaged, decoded_s = False, perf_counter()
         for packet, arrival_s in _arrivals(container):
+            stamps.note(packet)
             arrivals_s[packet.pts] = arrival_s
             if len(arrivals_s) > _MOST_HELD:
                 del arrivals_s[next(iter(arrivals_s))]
@@ -95,7 +98,8 @@ class StreamLink:
             damaged |= packet.is_corrupt
             for picture in pictures:
                 frame = preparer.frame(picture, arrivals_s.pop(picture.pts, arrival_s))
-                yield Reading(frame, picture.time if stamped else None, damaged or picture.is_corrupt)
+                stamp = stamps.of(picture) if stamped else None
+                yield Reading(frame, None if stamp is None else stamp * tick_s, damaged or picture.is_corrupt)
                 damaged, decoded_s = False, arrival_s
             if arrival_s - decoded_s > _KEY_FRAME_S:
                 raise CameraLostError("Its frames cannot be decoded. Choose H.264, with a key frame every second.")

@@ -15,7 +15,7 @@ from av.container import InputContainer
 from vision.capture.containers import is_truncated
 from vision.capture.decoding import FramePreparer, open_container
 from vision.capture.link import Warnings
-from vision.capture.timestamps import Timeline, frame_rate
+from vision.capture.timestamps import DisplayStamps, Timeline, frame_rate
 from vision.errors import VisionInputError
 from vision.values import Frame
 
@@ -27,6 +27,7 @@ _UNSTAMPED_FORMATS = ("mjpeg", "mpjpeg", "jpeg_pipe", "image2")  # joined JPEGs,
 _ASSUMED_FPS = 25.0
 _SAME_RATE = 0.02  # 29.97 is 30, and a phone's rate wanders by about this much
 _SAME_SHAPE = 0.01
+_STRAY_STAMPS = 3  # so many may be out of order where recordings were joined
 
 
 class VideoFile:
@@ -41,32 +42,36 @@ class VideoFile:
         self._truncated = is_truncated(path)
         self._spoilt_frames = 0
         self._closed = False
-        self._preparer = FramePreparer(self.warnings)
         self._container = self._open()
         stream = self._container.streams.video[0]
+        self._preparer = FramePreparer(stream, self.warnings)
         stated_fps = float(stream.average_rate or stream.guessed_rate or 0)
         self._stated_s = stream.frames / stated_fps if stream.frames and stated_fps else self._duration_s()
-        self._tick_s = float(stream.time_base or 0)
-        self._in_avi = self._container.format.name == "avi"
         self._decoded = self._decode()
         self._ahead = deque(islice(self._decoded, _FRAMES_READ_AHEAD))
         if len(self._ahead) < 2:
             cause = "it holds a single picture" if self._ahead else "none of its frames can be decoded"
             self.close()
             raise self._refusal(cause)
-        self.size = self._preparer.frame(self._ahead[0], 0).size
-        stamps_s = [self._stamp_s(picture) for picture in self._ahead]
+        try:
+            self.size = self._preparer.frame(self._ahead[0][0], 0).size
+        except av.FFmpegError:  # a colour space that FFmpeg cannot convert
+            self.close()
+            raise self._refusal("none of its frames can be decoded") from None
+        stamps_s = [stamp_s for _, stamp_s in self._ahead]
         self._own_fps = None if self._container.format.name in _UNSTAMPED_FORMATS else frame_rate(stamps_s, stated_fps)
         self.fps = self._rate(fps, stated_fps)
 
     def __iter__(self) -> Iterator[Frame]:
         timeline, time_s = Timeline(self.fps), 0.0
         while not self._closed:
-            picture = self._ahead.popleft() if self._ahead else next(self._decoded, None)
+            picture, stamp_s = self._ahead.popleft() if self._ahead else next(self._decoded, (None, 0.0))
             if picture is None:
                 self._check_ending(time_s + 1 / self.fps)
                 return
-            time_s = timeline.place(self._stamp_s(picture) if self._own_fps else 0.0)
+            time_s = timeline.place(stamp_s if self._own_fps else 0.0)
+            if timeline.out_of_order > _STRAY_STAMPS:
+                self.warnings.add("its timestamps are out of order, so speeds and times may be wrong. Record it again.")
             frame = self._preparer.frame(picture, time_s)
             yield frame if frame.size == self.size else self._resized(picture, frame)
 
@@ -96,10 +101,6 @@ class VideoFile:
     def _duration_s(self) -> float:
         return (self._container.duration or 0) / av.time_base
 
-    def _stamp_s(self, picture: av.VideoFrame) -> float:
-        """0 for none. AVI stores only when to decode, and FFmpeg's guess of when to show is out of order."""
-        return ((picture.dts if self._in_avi or picture.pts is None else picture.pts) or 0) * self._tick_s
-
     def _rate(self, given_fps: float | None, stated_fps: float) -> float:
         if self._own_fps is None:
             fps = given_fps or stated_fps or _ASSUMED_FPS
@@ -123,16 +124,22 @@ class VideoFile:
         )
         return self._preparer.frame(picture, frame.time_s, self.size)
 
-    def _decode(self) -> Iterator[av.VideoFrame]:
-        decoder = self._container.streams.video[0].codec_context
+    def _decode(self) -> Iterator[tuple[av.VideoFrame, float]]:
+        """Each picture with its stamp in seconds, which is 0 for none."""
+        stream = self._container.streams.video[0]
+        decoder, tick_s = stream.codec_context, float(stream.time_base or 0)
+        # AVI stores only when to decode, and FFmpeg's guess of when to show is out of order.
+        stamps = DisplayStamps(in_decoding_order=self._container.format.name == "avi")
         for packet in self._packets():
+            if packet is not None:
+                stamps.note(packet)
             try:
                 pictures = decoder.decode(packet)
             except av.FFmpegError:
                 self.dropped_frames += 1
                 continue
             self._spoilt_frames += sum(picture.is_corrupt for picture in pictures)
-            yield from pictures
+            yield from ((picture, (stamps.of(picture) or 0) * tick_s) for picture in pictures)
 
     def _packets(self) -> Iterator["av.Packet[av.VideoStream] | None"]:
         """The last is None, which has the decoder give up the frames that it holds."""

@@ -58,6 +58,69 @@ def test_b_frames_in_an_avi_come_on_time(film):
     assert [frame.time_s for frame in frames] == pytest.approx(np.arange(30) / 30, abs=2e-4)
 
 
+@pytest.fixture
+def copy(tool, tmp_path):
+    """Put a video into another file without encoding it again."""
+
+    def make(path, name, *options):
+        command = tool("ffmpeg", "ffmpeg"), "-v", "error", "-i", path, "-c", "copy", *options, tmp_path / name
+        subprocess.run(command, check=True)
+        return tmp_path / name
+
+    return make
+
+
+B_FRAMES = {
+    "H.264": ["-c:v", "libx264", "-x264-params", "b-adapt=0"],
+    "H.264 with late B-frames": [
+        "-c:v",
+        "libx264",
+        "-force_key_frames",
+        "expr:lt(n,7)",
+        "-bf",
+        "7",
+        "-b_strategy",
+        "0",
+    ],
+    "H.265": ["-c:v", "libx265", "-x265-params", "log-level=none"],
+    "MPEG-4": ["-c:v", "mpeg4", "-bf", "2", "-bsf:v", "dump_extra"],
+}
+DECODING_ORDER = "-bsf:v", "setts=pts=DTS", "-avoid_negative_ts", "make_zero"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lost", [(), (15, 16, 17, 18, 19, 31, 40, 41)], ids=["steady", "gaps"])
+@pytest.mark.parametrize("codec", B_FRAMES)
+def test_b_frames_come_on_time_whether_stamped_in_the_order_of_showing_or_of_decoding(film, copy, codec, lost):
+    select = f"select='not({'+'.join(f'eq(n,{number})' for number in (-1, *lost))})'"
+    path = film("clip.mp4", "-vf", select, "-fps_mode", "vfr", "-pix_fmt", "yuv420p", *B_FRAMES[codec], seconds=2)
+    times_s = [number / 30 for number in range(60) if number not in lost]
+    copies = [copy(path, f"true.{kind}") for kind in ("mp4", "mkv", "ts")]
+    copies += [copy(path, f"scrambled.{kind}", *DECODING_ORDER) for kind in ("mp4", "mkv", "ts")]
+    for each in copies + ([] if codec == "H.265" else [copy(path, "clip.avi")]):
+        source, frames = play(each)
+        errors_s = abs(np.array([frame.time_s for frame in frames]) - times_s)
+        # Decoding stamps end two frames early, so the last frames are timed by the average rate.
+        assert max(errors_s[:-2]) < 1e-3, each.name
+        assert max(errors_s[-2:]) < (0.5 / 30 if lost and "true" not in each.name else 1e-3), each.name
+        assert (source.fps, source.warnings) == (pytest.approx(30, rel=0.15 if lost else 0.01), []), each.name
+
+
+def test_b_frames_come_on_time_where_only_some_are_stamped_and_where_recordings_are_joined(film, copy):
+    sparse = film("clip.mpg", "-pix_fmt", "yuv420p", "-c:v", "libx264", seconds=2)
+    joined = copy(film("clip.mp4", "-pix_fmt", "yuv420p", "-bf", "1", seconds=2), "joined.ts", *DECODING_ORDER)
+    joined.write_bytes(2 * joined.read_bytes())
+    for path, count in ((sparse, 60), (joined, 120)):
+        assert [frame.time_s for frame in play(path)[1]] == pytest.approx(np.arange(count) / 30, abs=2e-4)
+
+
+def test_stamps_that_cannot_be_put_in_order_are_named(film, copy):
+    swapped = "setts=pts=PTS+if(mod(N\\,4)\\,0\\,1.5/30/TB)"
+    source, frames = play(copy(film("clip.mp4", "-bf", "0"), "swapped.mp4", "-bsf:v", swapped))
+    assert ["timestamps are out of order" in warning for warning in source.warnings] == [True]
+    assert (np.diff([frame.time_s for frame in frames]) > 0).all()
+
+
 def test_a_frame_rate_that_contradicts_the_file_is_named(film):
     path = film("clip.mp4")
     source, frames = play(path, fps=240)
@@ -97,18 +160,90 @@ def test_a_decoded_frame_is_a_frame_like_any_other(film):
         frame.crop(Box(150, 0, 20, 20))
 
 
-@pytest.mark.parametrize("degrees", [90, 180, 270])
-def test_a_phones_video_is_turned_upright(film, tmp_path, degrees):
+def with_matrix(path, a, b, c, d):
+    """A copy of an MP4 with this display matrix."""
+    video, turned = path.read_bytes(), path.with_stem("turned")
+    at = video.index(b"tkhd") + 44
+    matrix = struct.pack(">5i", *(round(65536 * part) for part in (a, b, 0, c, d)))
+    turned.write_bytes(video[:at] + matrix + video[at + 20 :])
+    return turned
+
+
+@pytest.fixture
+def as_ffmpeg_shows(tool):
+    def first_picture(path, *options):
+        command = tool("ffmpeg", "ffmpeg"), "-v", "error", "-i", path, *options, "-frames:v", "1", "-c:v", "bmp"
+        shown = subprocess.run([*command, "-f", "image2pipe", "-"], check=True, capture_output=True).stdout
+        return cv2.imdecode(np.frombuffer(shown, np.uint8), cv2.IMREAD_COLOR)
+
+    return first_picture
+
+
+@pytest.mark.parametrize("mirror", [1, -1], ids=["plain", "mirrored"])
+@pytest.mark.parametrize("degrees", [0, 90, 180, 270])
+def test_a_phones_video_is_turned_and_mirrored_as_it_asks(film, as_ffmpeg_shows, degrees, mirror):
     path = film("clip.mp4", "-pix_fmt", "yuv420p", seconds=0.1)
-    video = path.read_bytes()
-    cos, sin = (round(65536 * part(np.radians(degrees))) for part in (np.cos, np.sin))
-    matrix = video.index(b"tkhd") + 44
-    (tmp_path / "turned.mp4").write_bytes(
-        video[:matrix] + struct.pack(">5i", cos, sin, 0, -sin, cos) + video[matrix + 20 :]
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    source, frames = play(turned := with_matrix(path, mirror * cos, mirror * sin, -sin, cos))
+    assert np.array_equal(frames[0].image, np.rot90(play(path)[1][0].image[:, ::mirror], -degrees // 90))
+    assert cv2.absdiff(frames[0].image, as_ffmpeg_shows(turned)).mean() < 2
+    assert (source.size, source.warnings) == (frames[0].size, [])
+
+
+def test_an_orientation_that_only_key_frames_state_holds_for_all(film, copy):
+    path = film("clip.mp4", "-pix_fmt", "yuv420p", seconds=0.2)
+    frames = play(copy(path, "mirrored.ts", "-bsf:v", "h264_metadata=display_orientation=insert:flip=horizontal"))[1]
+    assert np.array_equal([frame.image for frame in frames], [frame.image[:, ::-1] for frame in play(path)[1]])
+
+
+def test_a_turn_by_an_odd_angle_is_named(film):
+    source, _ = play(with_matrix(film("clip.mp4", seconds=0.1), 0.8, 0.6, -0.6, 0.8))
+    assert (source.size, "other than right angles" in source.warnings[0]) == ((160, 120), True)
+
+
+@pytest.mark.parametrize("width", [120, 200])
+@pytest.mark.parametrize("stated_in", ["codec.ts", "codec.avi", "container.mp4", "container.mkv"])
+def test_pixels_that_are_not_square_are_made_so(film, copy, as_ffmpeg_shows, stated_in, width):
+    squeeze, options = (",setsar=1", ["-aspect", "4:3"]) if "container" in stated_in else ("", [])
+    squeezed = film("clip.mp4", "-vf", f"scale={width}:120{squeeze}", "-pix_fmt", "yuv420p", seconds=0.3)
+    source, frames = play(path := copy(squeezed, stated_in, *options))
+    assert {source.size, *(frame.size for frame in frames)} == {(160, 120)}
+    assert cv2.absdiff(frames[0].image, as_ffmpeg_shows(path, "-vf", "scale=iw*sar:ih,format=yuv420p")).mean() < 2
+    assert [f"stretched from {width} × 120 to 160 × 120" in warning for warning in source.warnings] == [True]
+
+
+@pytest.mark.parametrize("colours", [["-colorspace", "bt709"], ["-color_range", "pc"], ["-pix_fmt", "yuvj420p"]])
+def test_a_stretched_and_turned_picture_keeps_its_colours(film, colours):
+    plain, encoding = "lutrgb=r=200:g=150:b=40", ["-pix_fmt", "yuv420p", *colours]
+    square = play(film("square.mp4", "-vf", plain, *encoding, seconds=0.1))[1][0]
+    source, frames = play(
+        with_matrix(film("wide.mp4", "-vf", f"{plain},setsar=2", *encoding, seconds=0.1), 0, 1, -1, 0)
     )
-    source, frames = play(tmp_path / "turned.mp4")
-    assert np.array_equal(frames[0].image, np.rot90(play(path)[1][0].image, -degrees // 90))
-    assert source.size == frames[0].size
+    assert source.size == (120, 320)
+    assert "from 120 × 160 to 120 × 320" in source.warnings[0]
+    assert frames[0].image[60, 60].tolist() == pytest.approx(square.image[60, 60].tolist(), abs=1)
+
+
+@pytest.mark.parametrize(("aspect", "warnings"), [("854/853", 0), ("100", 1)])
+def test_pixels_that_are_all_but_square_or_absurd_are_left_alone(film, aspect, warnings):
+    source, _ = play(film("clip.mp4", "-vf", f"setsar={aspect}:max=1000", seconds=0.1))
+    assert (source.size, len(source.warnings)) == ((160, 120), warnings)
+
+
+@pytest.mark.parametrize("aspect", [1, 2])
+def test_colours_that_cannot_be_converted_are_refused(film, aspect):
+    with pytest.raises(VisionInputError, match="none of its frames can be decoded"):
+        play(film("clip.mp4", "-vf", f"setsar={aspect}", "-colorspace", "ycgco", seconds=0.1))
+
+
+def test_a_scale_measured_on_unstretched_pixels_is_refused(film, cobsort, tmp_path):
+    path = film("clip.mp4", "-vf", "scale=120:120", seconds=0.2)
+    (tmp_path / "line.toml").write_text("[camera]\npx_per_m = 400\ncalibrated_size = [120, 120]\n")
+    result = cobsort("doctor", "--source", path, "--line", tmp_path / "line.toml")
+    said = " ".join((result.out + result.err).split())
+    assert result.code != 0
+    assert "The picture is 160 × 120, but the line file's scale is for 120 × 120" in said
+    assert "pixels are not square" in said
 
 
 MOVING_BAR = "fps=60,format=gray,geq='if(lt(mod(X-480*T+1600,160),24),220,40)'"  # 8 px on in each field
