@@ -46,12 +46,14 @@ export default async function picture(screen) {
   const rulerGrips = [0, 1].map((index) => still.handle(_("End {number} of the white line", { number: index + 1 }), (point) => {
     if (Math.hypot(point.x - ruler[1 - index].x, point.y - ruler[1 - index].y) < unit) return;
     ruler[index] = point;
-    measureScale(length.read());
+    if (length.read()) measureScale(length.read());
+    else show();
   }));
 
-  /** The line and its length give the scale. */
+  /** The line and its length give the scale. Without a length the saved scale returns, not that of a half-typed one. */
   function measureScale(lengthCm) {
-    form.set(lengthCm ? { "camera.px_per_m": +((100 * rulerPx()) / lengthCm).toFixed(1), ...MEASURED } : {});
+    const saved = Object.fromEntries(["camera.px_per_m", "camera.scale_guessed"].map((key) => [key, form.line().values[key]]));
+    form.set(lengthCm ? { "camera.px_per_m": +((100 * rulerPx()) / lengthCm).toFixed(1), ...MEASURED } : saved);
     scale.show();
   }
 
@@ -116,7 +118,7 @@ export default async function picture(screen) {
       ),
       box("panels",
         card(_("Lanes"), box("row stepper", stepper("−", _("Fewer lanes"), -1), laneCount, stepper("+", _("More lanes"), 1)), html("h2", {}, _("Ears travel")), directions),
-        card(_("Scale"), guess, length.element, scale.element, sizes),
+        card(_("Scale"), length.element, scale.element, sizes, guess),
       ),
     ),
     form.bar,
