@@ -17,6 +17,18 @@ from vision.features import network, weights
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("seeded")
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+IN_CI = os.environ.get("COBSORT_REQUIRE_TOOLS") == "1"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """In CI, a test on real data that is there may not skip, whatever its reason."""
+    report = yield
+    if IN_CI and report.skipped and "shared" in getattr(item, "fixturenames", ()) and (SHARED / "data").is_dir():
+        report.outcome, report.longrepr = "failed", f"The data is there, yet this test skipped: {report.longrepr}"
+    return report
+
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
@@ -28,11 +40,10 @@ def own_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real photographs, video and cases that may lie beside the checkout."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "data").is_dir():
+    """The folder beside the checkout whose `data` has real photographs and video. Tests read nothing else in it."""
+    if not (SHARED / "data").is_dir():
         pytest.skip("the public data sets are not beside the checkout (see datasets/README.md)")
-    return folder
+    return SHARED
 
 
 @pytest.fixture(scope="session")
@@ -42,8 +53,7 @@ def tool():
     def find(program, package):
         if path := shutil.which(program, path=os.pathsep.join([os.environ["PATH"], "/usr/sbin"])):
             return path
-        give_up = pytest.fail if os.environ.get("COBSORT_REQUIRE_TOOLS") == "1" else pytest.skip
-        return give_up(f"{program} is not installed (Debian package: {package})")
+        return (pytest.fail if IN_CI else pytest.skip)(f"{program} is not installed (Debian package: {package})")
 
     return find
 
@@ -54,7 +64,7 @@ def pretrained():
     try:
         return network.network()
     except weights.NetworkUnavailableError as error:
-        return (pytest.fail if os.environ.get("COBSORT_REQUIRE_TOOLS") == "1" else pytest.skip)(str(error))
+        return (pytest.fail if IN_CI else pytest.skip)(str(error))
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+CASES = Path(__file__).parent / "cases"
 VERSION_1 = Path(__file__).parent / "version1"
 GROUPS = {"dryer": "contact kernel bed fins diffuser", "storage": "seed swing livestock plume reveal"}
 COMMANDS = {name: (group, name) for group, names in GROUPS.items() for name in names.split()}
@@ -61,8 +62,8 @@ def test_the_defaults_that_an_example_shows_are_the_real_ones(cobsort, tmp_path,
         ("swing", "potato-store", {"fan_period_heat_w": 25_745, "omega_min": -0.421, "air_swing_k": 3.13}),
     ],
 )
-def test_the_papers_cases_run_as_they_are(cobsort, shared, name, file, expected):
-    result = cobsort(*COMMANDS[name], shared / "cases" / f"{file}.toml", "--json").json
+def test_the_papers_cases_run_as_they_are(cobsort, name, file, expected):
+    result = cobsort(*COMMANDS[name], CASES / f"{file}.toml", "--json").json
     assert {key: result[key] for key in expected} == pytest.approx(expected, rel=0.01)
 
 
@@ -77,8 +78,8 @@ def test_the_papers_cases_run_as_they_are(cobsort, shared, name, file, expected)
         ("fins", "no-channels", [], {"gain_over_continuous": 1.54}, "are 0.0 mm wide"),
     ],
 )
-def test_a_case_that_once_got_an_unsafe_answer(cobsort, shared, name, file, flags, expected, words):
-    result = cobsort(*COMMANDS[name], shared / "faults" / "thermal" / f"{file}.toml", *flags, "--json")
+def test_a_case_that_once_got_an_unsafe_answer(cobsort, name, file, flags, expected, words):
+    result = cobsort(*COMMANDS[name], CASES / f"{file}.toml", *flags, "--json")
     assert {key: result.json[key] for key in expected} == pytest.approx(expected, rel=0.002, abs=0.005)
     assert words in result.err
 

@@ -1,4 +1,3 @@
-import csv
 import math
 
 import numpy as np
@@ -197,9 +196,10 @@ def test_a_given_limit_holds_but_is_questioned_for_wet_seed(example):
 
 
 @pytest.mark.slow
-def test_the_water_that_ears_lose_is_that_of_the_usda_table(example, shared):
-    with (shared / "cases" / "usda-mp919-ear-water.csv").open() as file:
-        table = {float(percent): (float(kernel), float(cob)) for percent, kernel, cob in list(csv.reader(file))[1:]}
+def test_the_water_that_ears_lose_is_that_of_the_usda_table(example):
+    # USDA Miscellaneous Publication 919: by the kernels' moisture, the lb of water in a bushel's kernels and its cobs.
+    table = {35: (25.4, 12.4), 30: (20.2, 9.9), 26: (16.6, 7.8), 20: (11.8, 4.4)}
+    table |= {18: (10.4, 3.2), 14: (7.7, 1.4), 12: (6.5, 0.9), 10: (5.3, 0.5)}
     for start, end in ((35, 12), (30, 14), (26, 10), (20, 12), (18, 14)):
         grain = {"initial_wet_basis_percent": start, "target_wet_basis_percent": end}
         bed = bed_drying(BedCase(**example("bed", grain=grain)), layers=8, times=2)
@@ -246,6 +246,6 @@ def test_fitted_on_el_abadys_plain_runs_the_model_predicts_his_staged_ones():
     assert gaps == pytest.approx([0.012, 0.020, 0.058, 0.057, 0.055, 0.088], abs=0.005)  # as the docs state them
 
 
-def test_the_benchmark_has_el_abadys_figures(shared):
-    rows = np.loadtxt(shared / "cases" / "el-abady-2014-two-stage.csv", delimiter=",", skiprows=1)
-    assert dict(rows.tolist()) == EL_ABADY_STAGED_H | {0: EL_ABADY_SINGLE_H[38], EL_ABADY_SINGLE_H[50]: 0}
+def test_the_benchmark_has_el_abadys_figures():
+    then_at_38_c_h = {28: 0, 24: 5.5, 20: 12, 16: 17.3, 12: 22.5, 8: 29, 4: 34.45, 0: 40}  # by the hours at 50 °C
+    assert then_at_38_c_h == EL_ABADY_STAGED_H | {0: EL_ABADY_SINGLE_H[38], EL_ABADY_SINGLE_H[50]: 0}
