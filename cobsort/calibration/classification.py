@@ -52,7 +52,8 @@ def classify(
 def _classify(recipe: Recipe, px_per_m: float | None, draw: bool, entry: Entry, still: Still) -> Classified:
     cutouts = [replace(cutout, px_per_m=px_per_m) for cutout in still.objects or [still.main]]
     judgements = [
-        Judgement.of(recipe, entry, cutout, recipe.classify([cutout]), found=still.found) for cutout in cutouts
+        replace(Judgement.of(recipe, entry, cutout, recipe.classify([cutout]), found=still.found), number=number)
+        for number, cutout in enumerate(cutouts, 1)
     ]
     drawing = None
     if draw:

@@ -16,6 +16,8 @@ class Judgement:
     verdict: Verdict
     ejected: bool
     found: bool
+    number: int | None = None
+    """Among the objects of its picture, from 1, where all of them were judged."""
 
     @classmethod
     def of(cls, recipe: Recipe, entry: Entry, cutout: Cutout, verdict: Verdict, *, found: bool = True) -> "Judgement":
@@ -35,6 +37,7 @@ class Judgement:
             "length_m": _rounded(self.verdict.length_m),
             "rule": self.verdict.rule,
             "found": self.found,
+            "number": self.number,
         }
 
 

@@ -12,9 +12,10 @@ from cobsort.files.spreadsheet import csv_writer
 if TYPE_CHECKING:
     from vision.training import Calibration
 
+# A spreadsheet may find a column by its place, so those that a release adds go at the end.
 _COLUMNS = (
     *("path", "label", "class", "confidence", "ejected", "husk_cover", "x", "y", "width", "height", "note"),
-    *("kernel_fill", "length_m", "rule"),
+    *("kernel_fill", "length_m", "rule", "version", "number"),
 )
 _VERSION = 1
 
@@ -25,8 +26,8 @@ def judgement_table(path: Path | None) -> Iterator[Callable[[Judgement | Skipped
     if path is None:
         yield lambda _: None
         return
-    with csv_writer(path, (*_COLUMNS, "version")) as write:
-        yield lambda result: write([*map(_cells(result).get, _COLUMNS), _VERSION])
+    with csv_writer(path, _COLUMNS) as write:
+        yield lambda result: write([*map((_cells(result) | {"version": _VERSION}).get, _COLUMNS)])
 
 
 def write_calibration_table(path: Path, calibration: "Calibration", skipped: Iterable[Skipped] = ()) -> None:

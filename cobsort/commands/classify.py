@@ -29,7 +29,9 @@ def classify(
     csv: CsvOption = None,
     draw: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Save each picture with its outlines, classes, husk and flaws."),
+        typer.Option(
+            metavar="FOLDER", help="Save each picture with its objects numbered and classed, and their husk and flaws."
+        ),
     ] = None,
     scheduler: SchedulerOption = None,
     as_json: terminal.JsonFlag = False,
@@ -101,7 +103,8 @@ def _show(picture: "Classified", *, as_json: bool) -> None:
             terminal.say_json(judgement.as_json())
             continue
         x, y, width, height = judgement.box
-        terminal.say(f"{picture.path}: {_in_words(judgement.verdict)}, {width}×{height} px at {x}, {y}")
+        number = f"#{judgement.number} " * (len(picture.judgements) > 1)
+        terminal.say(f"{picture.path}: {number}{_in_words(judgement.verdict)}, {width}×{height} px at {x}, {y}")
 
 
 def _in_words(verdict: "Verdict") -> str:

@@ -16,11 +16,13 @@ from vision.values import UNKNOWN, Box, Cutout, Image, Mask, Verdict
 if TYPE_CHECKING:
     from vision.recipe import Recipe
 
-_OUTLINE_BGR = (178, 0, 255)
-_TINTS_BGR = (255, 140, 0), (90, 200, 0), (0, 0, 255)  # in the order of `Regions`
+# In the order of `Regions`. None is green, which is the colour of husk and reads as "good".
+_TINTS_BGR = {"husk": (255, 140, 0), "bare cob": (220, 0, 230), "unlike the taught": (0, 0, 255)}
+_INK_BGR = (30, 26, 22)
 _PICTURE_PX = 1200
+_LEGEND_PX = 18
 _TILE_PX = 256
-_TILE_BGR = (247, 245, 244)
+_PAPER_BGR = (247, 245, 244)
 
 
 class Regions(NamedTuple):
@@ -46,17 +48,18 @@ def as_jpeg(image: Image) -> bytes:
 
 
 def mark(image: Image, mask: Mask, regions: Regions | None = None) -> None:
-    """Outline `mask` on `image`, and tint husk blue, bare cob green and what is strange red.
+    """Outline `mask` on `image`, and tint husk blue, bare cob magenta and what is strange red.
 
     The masks are stretched over the whole of it.
     """
     size = image.shape[1::-1]
-    for region, colour in zip(regions or Regions(), _TINTS_BGR, strict=True):
+    for region, colour in zip(regions or Regions(), _TINTS_BGR.values(), strict=True):
         if region is not None:
             under = cv2.resize(region, size) > 127
             image[under] = 0.5 * image[under] + 0.5 * np.array(colour)
     outlines, _ = cv2.findContours(cv2.resize(mask, size) // 128, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
-    cv2.polylines(image, outlines, isClosed=True, color=_OUTLINE_BGR, thickness=2, lineType=cv2.LINE_AA)
+    for colour, thickness in ((_INK_BGR, 3), (_PAPER_BGR, 1)):  # so that it shows on any background
+        cv2.polylines(image, outlines, isClosed=True, color=colour, thickness=thickness, lineType=cv2.LINE_AA)
 
 
 def tile(cutout: Cutout, regions: Regions | None = None) -> Image:
@@ -65,14 +68,14 @@ def tile(cutout: Cutout, regions: Regions | None = None) -> Image:
     width, height = (max(1, round(side * scale)) for side in cutout.mask.shape[::-1])
     image = cv2.resize(cutout.image, (width, height), interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
     mark(image, cutout.mask, regions)
-    square = np.full((_TILE_PX, _TILE_PX, 3), _TILE_BGR, np.uint8)
+    square = np.full((_TILE_PX, _TILE_PX, 3), _PAPER_BGR, np.uint8)
     top, left = (_TILE_PX - height) // 2, (_TILE_PX - width) // 2
     square[top : top + height, left : left + width] = image
     return square
 
 
 def marked_picture(picture: Picture, objects: Sequence[tuple[Cutout, Verdict, Regions]]) -> Image:
-    """The whole picture, with each object's outline, verdict and regions."""
+    """The whole picture, with each object's outline, number, verdict and regions, and a legend below."""
     scale = min(max(picture.size) * 6, _PICTURE_PX) / max(picture.size)
     size = tuple(max(1, round(side * scale)) for side in picture.size)
     image = cv2.resize(picture.image, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
@@ -82,13 +85,28 @@ def marked_picture(picture: Picture, objects: Sequence[tuple[Cutout, Verdict, Re
             mark(image[box.slices], cutout.mask, regions)
     page = PIL.Image.fromarray(image)
     pen = PIL.ImageDraw.Draw(page)
-    for box, (_, verdict, _) in zip(boxes, objects, strict=True):
-        _caption(pen, box, verdict)
-    return np.asarray(page)
+    for number, (box, (_, verdict, _)) in enumerate(zip(boxes, objects, strict=True), 1):
+        _caption(pen, box, number, verdict)
+    return np.vstack([np.asarray(page), _legend(page.width)])
 
 
-def _caption(pen: PIL.ImageDraw.ImageDraw, box: Box, verdict: Verdict) -> None:
-    lines = [verdict.label + ", waste" * verdict.waste, f"{percent(verdict.confidence, 0)} sure"]
+def _legend(width: int) -> Image:
+    """What each tint means, in a row, or in a column under a narrow picture."""
+    font, step = bold_font(_LEGEND_PX), 2 * _LEGEND_PX
+    legend = PIL.Image.new("RGB", (width, step * len(_TINTS_BGR)), _PAPER_BGR)
+    pen, x, y = PIL.ImageDraw.Draw(legend), 0.0, 0
+    for meaning, colour in _TINTS_BGR.items():
+        length = 1.5 * step + font.getlength(meaning)
+        if x and x + length > width:
+            x, y = 0, y + step
+        pen.rectangle((x + step / 4, y + step / 4, x + step * 3 / 4, y + step * 3 / 4), colour)
+        pen.text((x + step, y + step / 2), meaning, _INK_BGR, font, anchor="lm")
+        x += length
+    return np.asarray(legend)[: y + step]
+
+
+def _caption(pen: PIL.ImageDraw.ImageDraw, box: Box, number: int, verdict: Verdict) -> None:
+    lines = [f"#{number}", verdict.label + ", waste" * verdict.waste, f"{percent(verdict.confidence, 0)} sure"]
     measures = {"husk": verdict.husk_cover, "fill": verdict.kernel_fill}
     lines += [f"{name} {share:.0%}" for name, share in measures.items() if share is not None]
     font = bold_font(min(max(max(box.width, box.height) // 12, 10), 24))

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from cobsort.calibration.datasets.cores import on_this_machine
-from cobsort.calibration.datasets.entries import Entry, Skipped
+from cobsort.calibration.datasets.entries import Entry, Skipped, is_video
 from cobsort.terminal import Progress
 from vision.detection.stills import Still, read_still
 from vision.pictures import PictureError
 
 R = TypeVar("R")
+
+_A_VIDEO = "a video, not a picture. To count and class its ears: cobsort run --source VIDEO --recipe maize"
 
 
 def map_pictures(
@@ -51,7 +53,7 @@ def _work_on(function: Callable[[Entry, Still], R], folder: Path, batch: Sequenc
         try:
             still = read_still(folder / entry.path)
         except PictureError as error:
-            results.append(Skipped(entry.path, error.reason))
+            results.append(Skipped(entry.path, _A_VIDEO if is_video(entry.path) else error.reason))
         else:
             results.append(function(entry, still))
     return results

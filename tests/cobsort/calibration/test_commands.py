@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -68,6 +69,27 @@ def test_every_object_in_a_picture_is_taught_and_classed(cobsort, data):
     objects = [json.loads(line) for line in result.out.splitlines()]
     assert sorted((one["box"][0] // 260, one["class"]) for one in objects) == [(place, "husked") for place in range(3)]
     assert cv2.imread("drawn/three.png.classified.jpg") is not None
+
+
+@pytest.mark.slow
+def test_the_drawing_the_lines_and_the_table_number_the_ears_alike(cobsort, data, recipe, monkeypatch):
+    ears = [photograph("husked", backdrop="black", seed=seed).image for seed in range(3)]
+    cv2.imwrite("three.png", np.hstack(ears))
+    captions = {}
+    monkeypatch.setattr(
+        "PIL.ImageDraw.ImageDraw.multiline_text",
+        lambda _, place, text, **__: captions.update({text.split()[0]: int(place[0] // 400)}),
+    )
+    lines = cobsort("classify", "three.png", "--recipe", recipe, "--draw", "drawn", "--csv", "ears.csv").out
+    rows = csv.DictReader(Path("ears.csv").read_text("utf-8-sig").splitlines())
+    assert sorted(captions) == ["#1", "#2", "#3"]
+    assert captions == {f"#{row['number']}": int(row["x"]) // 260 for row in rows}
+    assert captions == {number: int(x) // 260 for number, x in re.findall(r"(#\d) .* at (\d+),", lines)}
+
+
+def test_classify_sends_a_video_to_run(cobsort, data, recipe):
+    Path("belt.mp4").write_bytes(b"\0\0\0\x20ftypisom")
+    assert refused(cobsort("classify", "belt.mp4", "--recipe", recipe), "cobsort run --source")
 
 
 @pytest.mark.slow
