@@ -3,6 +3,7 @@ import threading
 from dataclasses import replace
 from types import SimpleNamespace
 
+import av
 import cv2
 import numpy as np
 import pytest
@@ -26,9 +27,9 @@ def grey(level=100, size=SCENE.size):
     return np.full((size[1], size[0], 3), level, np.uint8)
 
 
-def outline(x=200, y=200):
-    corners = np.array([[[x, y]], [[x + 100, y]], [[x + 100, y + 40]], [[x, y + 40]]], np.int32)
-    return Outline(1, Box(x, y, 100, 40), corners, ())
+def outline(x=200, y=200, width=100, height=40):
+    corners = np.array([[[x, y]], [[x + width, y]], [[x + width, y + height]], [[x, y + height]]], np.int32)
+    return Outline(1, Box(x, y, width, height), corners, ())
 
 
 def drawn(label, settings=None, **options):
@@ -45,6 +46,20 @@ def test_an_outline_takes_the_colour_of_its_fate(label, colour):
 def test_the_line_files_routes_decide_the_colour():
     settings = SCENE.line_settings(routes={"classes": {"husked": "husker"}})
     assert tuple(drawn("husked", settings)[240, 250]) == ORANGE
+
+
+@pytest.mark.parametrize(("width", "height", "named"), [(100, 30, True), (30, 100, True), (30, 30, False)])
+def test_a_tag_lies_on_its_own_ear_and_keeps_its_name_where_there_is_room(width, height, named):
+    settings, ear = SCENE.line_settings(), outline(width=width, height=height)
+    tagged = (annotate(grey(), [ear], {1: "unhusked"}, settings, RECIPE) == ORANGE).all(axis=2)
+    assert tagged[198 : 203 + height, 198 : 203 + width].sum() == tagged.sum()
+    assert tagged[203 : 198 + height, 203 : 198 + width].sum() > (400 if named else 100)
+
+
+def test_the_counts_are_listed_in_the_colours_of_their_classes():
+    corner = drawn(None, counts={"husked": 3, "unhusked": 2})[:80, -120:]
+    assert [(corner == colour).all(axis=2).any() for colour in (SKY, ORANGE, PURPLE)] == [True, True, False]
+    assert not np.array_equal(drawn(None, counts={None: 3}), drawn(None, counts={None: 4}))
 
 
 def test_cyrillic_letters_are_drawn_and_not_replaced_by_one_sign():
@@ -94,6 +109,25 @@ def test_a_replay_gives_every_frame(tmp_path, name):
     with film(tmp_path / name) as video:
         show(video, range(20))
     assert numbers_in(tmp_path / name) == list(range(20))
+
+
+def test_the_video_is_of_the_kind_that_browsers_play(tmp_path):
+    with film(tmp_path / "clip.mp4", fps=29.97) as video:
+        show(video, range(3))
+    with av.open(tmp_path / "clip.mp4") as clip:
+        stream = clip.streams.video[0]
+        assert (stream.name, stream.pix_fmt, float(stream.base_rate)) == ("h264", "yuv420p", pytest.approx(29.97))
+
+
+def test_the_counts_run_and_the_last_frame_has_them_all(tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr("cobsort.line.video.annotate", lambda image, *_, counts, **__: shown.append(counts) or image)
+    with film(tmp_path / "clip.mp4") as video:
+        for number, labels in enumerate([[], ["husked"], ["unhusked", "husked"]]):
+            show(video, [number])
+            for label in labels:
+                video.on_ear(SimpleNamespace(label=label))
+    assert shown == [{}, {"husked": 1}, {"husked": 2, "unhusked": 1}]
 
 
 def test_the_video_keeps_time_over_dropped_frames_and_cuts_an_outage_short(tmp_path):
