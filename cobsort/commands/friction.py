@@ -57,9 +57,12 @@ def friction(
         terminal.warn(
             "A friction below 0 means faster than rolling. The ears slip, or px_per_m or angle_deg is too low."
         )
+    if guessed := settings.camera.scale_guessed:
+        terminal.warn("The scale is a guess, and so are these frictions. Measure px_per_m with a ruler, and repeat.")
 
     if as_json:
-        terminal.say_json({"classes": {label: asdict(each) for label, each in enough.items()}})
+        classes = {label: asdict(each) for label, each in enough.items()}
+        terminal.say_json({"classes": classes, "scale_guessed": guessed})
     else:
         terminal.say_table(
             ("Class", "Ears", "Left out", "Accel., m/s²", "Rolling friction", "Scatter"),

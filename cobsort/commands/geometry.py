@@ -91,7 +91,7 @@ def fit(
     if overlay:
         _write_png(overlay, draw_grid(found, geometry))
     if not dry_run:
-        update_line_file(line_file, {"camera": keys})
+        update_line_file(line_file, {"camera": keys | {"scale_guessed": None}})
         terminal.note(f"Wrote them into {line_file}.")
 
 

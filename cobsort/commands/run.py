@@ -15,6 +15,7 @@ from cobsort.errors import InputError
 if TYPE_CHECKING:
     from cobsort.calibration.audit import AuditSummary
     from cobsort.line.events import Tally
+    from cobsort.line.settings import LineSettings
     from cobsort.plant.assembly import Assembly
 
 app = typer.Typer()
@@ -23,13 +24,16 @@ app = typer.Typer()
 @app.command()
 def run(
     source: Annotated[str, typer.Option(help="A camera's index or device, a stream, a video or a folder of frames.")],
-    line_file: Annotated[Path, typer.Option("--line", help="The line file, as `cobsort init` writes it.")],
+    line_file: Annotated[
+        Path | None,
+        typer.Option("--line", help="As `cobsort init` writes it. Without it, the line is guessed and nothing moves."),
+    ] = None,
     recipe_file: Annotated[
         Path | None,
         typer.Option("--recipe", help="A file, or maize for the built-in one. Without it, objects are only counted."),
     ] = None,
     events: Annotated[Path | None, typer.Option(help="Write a line of JSON for each object to this file.")] = None,
-    video: Annotated[Path | None, typer.Option(help="Write an annotated video (.mp4 or .avi).")] = None,
+    video: Annotated[Path | None, typer.Option(help="Write an annotated video. An .mp4 plays in a browser.")] = None,
     record: Annotated[Path | None, typer.Option(help="Add each object and alarm to this SQLite file.")] = None,
     lot: Annotated[str | None, typer.Option(help="The lot's name in the record. [default: today's date]")] = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Pace a file like a camera.")] = False,
@@ -56,36 +60,37 @@ def run(
     from vision.capture import open_source
     from vision.recipe import Recipe
 
-    settings = read_toml(line_file, LineSettings)
+    settings = read_toml(line_file, LineSettings) if line_file else None
     resumed = False
     if with_console:
         from cobsort.console import Console, recipe_folder, resume
 
+        if line_file is None:
+            raise InputError("The console keeps its settings in a line file. Add --line, or start `cobsort console`.")
         recipe_file, lot, resumed = resume(line_file, recipe_file, lot)
+        record = record or line_file.with_suffix(".sqlite")
     recipe, recipe_name = (Recipe.load(recipe_file), recipe_file.stem) if recipe_file else (None, None)
-    record = record or (line_file.with_suffix(".sqlite") if with_console else None)
     if (listen or certificate or key) and not with_console:
         raise InputError("--listen, --certificate and --key are for the console. Add --console.")
     if lot and not record:
         raise InputError("--lot names the lot in a record. Add --record FILE.")
+    check_outputs([(events, "events"), (video, "video"), (record, "record")], [Path(source), line_file, recipe_file])
+    settings = settings or _guessed(source)
 
     with ExitStack() as stack:
         paced = realtime or with_console or settings.moves_machinery
         frames = stack.enter_context(closing(open_source(source, realtime=paced, **settings.camera.requests)))
-        check_outputs(
-            [(events, "events"), (video, "video"), (record, "record")], [Path(source), line_file, recipe_file]
-        )
         clip = AnnotatedVideo(video, frames) if video else None
         armed = not (resumed or (with_console and settings.moves_machinery))
         audited = frames.live if audit is None else audit
         assembly = stack.enter_context(
             assembled(frames, settings, line_file, recipe, recipe_name, armed=armed, audit=audited)
         )
-        _introduce(assembly, source)
+        _introduce(assembly, source, described=line_file is not None)
 
         recorder = stack.enter_context(Recorder(record, lot)) if record else None
         console = None
-        if with_console:
+        if with_console and line_file:
             recipes = recipe_folder(line_file, recipe_file)
             console = stack.enter_context(
                 Console(
@@ -114,10 +119,22 @@ def run(
             terminal.warn(f"{path} lacks {missing} entries, which could not be written.")
     if audit and assembly.auditor and assembly.auditor.idle_reason:
         terminal.note(assembly.auditor.idle_reason)
-    _conclude(tally, assembly.auditor.summary() if assembly.auditor else None, as_json=as_json)
+    assumed = None if line_file else settings.model_dump(exclude_unset=True)
+    _conclude(tally, assembly.auditor.summary() if assembly.auditor else None, assumed, as_json=as_json)
 
 
-def _introduce(assembly: Assembly, source: str) -> None:
+def _guessed(source: str) -> LineSettings:
+    from cobsort.commissioning.guess import guess_line
+    from cobsort.files.toml import validate
+    from cobsort.line.settings import LineSettings
+
+    guess = guess_line(source)
+    guess.say()
+    terminal.note("To keep these settings, or correct them: cobsort init line.toml --source SOURCE")
+    return validate(guess.tables(), LineSettings, "The guessed line")
+
+
+def _introduce(assembly: Assembly, source: str, *, described: bool) -> None:
     """Say what this run will not do."""
     setup = assembly.line.setup
     if setup.recipe is None:
@@ -125,20 +142,23 @@ def _introduce(assembly: Assembly, source: str) -> None:
     elif not setup.exits:
         terminal.note("This recipe ejects nothing. Choose a class with: cobsort tune RECIPE --eject CLASS")
     if setup.settings.controller is None:
-        terminal.note("The line file has no [controller] table, so nothing moves: ejections are only counted.")
-    if setup.exits or setup.settings.controller:
+        lack = "The line file has no [controller] table" if described else "There is no line file"
+        terminal.note(f"{lack}, so nothing moves: ejections are only counted.")
+    if setup.recipe and setup.recipe.policy.length_limit_m and setup.settings.camera.scale_guessed:
+        terminal.warn("The recipe's length limit is applied on a guessed scale. Measure px_per_m with a ruler.")
+    if described and (setup.exits or setup.settings.controller):
         for warning in assembly.warnings(source):
             terminal.warn(warning)
 
 
-def _conclude(tally: Tally, audit: AuditSummary | None, *, as_json: bool) -> None:
+def _conclude(tally: Tally, audit: AuditSummary | None, assumed: dict[str, object] | None, *, as_json: bool) -> None:
     from cobsort.line.session import say_tally
     from cobsort.records.report import audit_sentences
 
     if not tally.objects:
         terminal.warn("Nothing passed the middle of the view. Check px_per_m, direction and objects.min_size_m.")
     if as_json:
-        terminal.say_json(tally.as_json() | {"audit": audit.model_dump() if audit else None})
+        terminal.say_json(tally.as_json() | {"audit": audit.model_dump() if audit else None, "assumed": assumed})
         return
     say_tally(tally)
     if audit:

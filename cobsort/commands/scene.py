@@ -63,15 +63,17 @@ def scene(
                 "width_px": round(taught.width_px, 1),
                 "length_m": round(taught.length_px / px_per_m, 4),
                 "width_m": round(taught.width_px / px_per_m, 4),
+                "scale_guessed": settings.camera.scale_guessed,
                 "objects_in_picture": len(teaching.outlines),
                 "warnings": warnings,
             }
         )
         return
+    guessed = " on a guessed scale" * settings.camera.scale_guessed
     origin = "your boxes" if examples else "the flow"
     terminal.say(
         f"Learned the belt, and the product from {len(teaching.examples)} views out of {origin}. An object is about "
-        f"{1000 * taught.length_px / px_per_m:.0f} × {1000 * taught.width_px / px_per_m:.0f} mm "
+        f"{1000 * taught.length_px / px_per_m:.0f} × {1000 * taught.width_px / px_per_m:.0f} mm{guessed} "
         f"({taught.length_px:.0f} × {taught.width_px:.0f} px), and moves {taught.direction}."
     )
     terminal.say(f"Open {picture_file}: each object should have one outline, and it shows {len(teaching.outlines)}.")

@@ -2,16 +2,38 @@
 
 import statistics
 from collections import deque
+from typing import NamedTuple
 
 from cobsort.line import alarms
 from cobsort.line.courses import TrackedObject
+from vision.tracking import Passage
 
 _RECENT, _FEWEST = 25, 12  # objects
 _LEAST_SCATTER = 0.07  # of the acceleration: a measured friction moves this much from lot to lot
 _CONTRADICTION, _AGREEMENT = 1.8, 1.2  # the median object's error, in standard deviations of its class
 _GAIN_ON_A_BELT = 0.25  # of the speed, from the first half of a track to the second
-_LEAST_ON_AN_INCLINE_M_PER_S2 = 1.0
 _LONGEST_START_S = 2.0  # a belt cannot go on gaining speed so fast for longer
+
+LEAST_ON_AN_INCLINE_M_PER_S2 = 1.0
+
+
+class SpeedGain(NamedTuple):
+    """An object's mean speed over each half of its track, and the acceleration between them."""
+
+    early_m_per_s: float
+    late_m_per_s: float
+    acceleration_m_per_s2: float
+
+
+def speed_gain(passage: Passage) -> SpeedGain | None:
+    """None for a track that is too short to tell."""
+    times_s, places_m = passage.times_s, passage.positions_m
+    middle = len(times_s) // 2
+    if not times_s[0] < times_s[middle] < times_s[-1]:
+        return None
+    early = (places_m[middle] - places_m[0]) / (times_s[middle] - times_s[0])
+    late = (places_m[-1] - places_m[middle]) / (times_s[-1] - times_s[middle])
+    return SpeedGain(early, late, 2 * (late - early) / (times_s[-1] - times_s[0]))
 
 
 class AccelerationCheck:
@@ -23,18 +45,14 @@ class AccelerationCheck:
         self._gaining_since_s: float | None = None
 
     def add(self, tracked: TrackedObject, label: str | None) -> None:
-        times_s, places_m = tracked.passage.times_s, tracked.passage.positions_m
-        middle = len(times_s) // 2
-        if not times_s[0] < times_s[middle] < times_s[-1]:
+        if not (gain := speed_gain(tracked.passage)):
             return
-        early = (places_m[middle] - places_m[0]) / (times_s[middle] - times_s[0])
-        late = (places_m[-1] - places_m[middle]) / (times_s[-1] - times_s[middle])
-        acceleration = 2 * (late - early) / (times_s[-1] - times_s[0])
+        early, late, acceleration = gain
         if incline := tracked.setup.settings.incline:
             expected, scatter = incline.prior(label)
             self._check_incline((acceleration - expected) / max(scatter, _LEAST_SCATTER * expected, 0.01))
         else:
-            gaining = late > (1 + _GAIN_ON_A_BELT) * early and acceleration > _LEAST_ON_AN_INCLINE_M_PER_S2
+            gaining = late > (1 + _GAIN_ON_A_BELT) * early and acceleration > LEAST_ON_AN_INCLINE_M_PER_S2
             self._check_belt(gaining, tracked.seen_s)
 
     def _check_incline(self, error: float) -> None:

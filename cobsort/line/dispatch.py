@@ -75,6 +75,7 @@ class Dispatcher:
             crossing_s=passage.crossing_s - start_s,
             crossing_px=passage.crossing_px,
             verdict=verdict,
+            scale_guessed=setup.settings.camera.scale_guessed,
         )
         gate_m = setup.gate_m(route)
         flight = Flight(tracked, event, tracked.course(label, gate_m), gate_m, setup.outputs(route, passage.sides))

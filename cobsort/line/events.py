@@ -40,6 +40,7 @@ class EarEvent:
     caught: bool = False  # it was to be kept, but another ear's pulse took it
     barrier: Literal["gone", "passed"] | None = None  # what the light barrier past the gates saw of it
     failed: bool = False  # its pulse fired and it passed the barrier all the same, so it is faulted
+    scale_guessed: bool = False  # and so are its size, its speed and its gate time
 
     @property
     def kernel_fill(self) -> float | None:
@@ -82,6 +83,7 @@ class EarEvent:
             "speed_m_per_s": round(self.speed_m_per_s, 3),
             "length_m": round(self.length_m, 4),
             "width_m": round(self.width_m, 4),
+            "scale_guessed": self.scale_guessed,
         }
 
 
@@ -129,6 +131,7 @@ class Tally:
     failed: int = 0  # of the faulted
     timing_error_s: float | None = None  # by how much ears reach the light barriers later than predicted
     trim_s: float = 0.0  # by how much the pulses are moved for that
+    scale_guessed: bool = False  # at any time in the run
 
     @property
     def missed(self) -> int:

@@ -34,6 +34,7 @@ class EventPublisher:
 
     def setup(self, setup: Setup) -> None:
         self._untimed = alarms.NOT_TIMED if setup.settings.incline else alarms.TRAVEL_UNKNOWN
+        self.tally.scale_guessed |= setup.settings.camera.scale_guessed
         for sink in self._sinks:
             sink.on_setup(setup.settings, setup.recipe, setup.recipe_name)
 

@@ -40,6 +40,8 @@ def say_tally(tally: Tally) -> None:
         terminal.say(f"Of those counted as kept, {tally.caught} were caught by another ear's pulse.")
     if tally.blind_s:
         terminal.say(f"Blind for {tally.blind_s:.1f} s: what passed then may be neither sorted nor counted.")
+    if tally.scale_guessed:
+        terminal.say("The scale is a guess, and so are all lengths, speeds and gate times.")
     if tally.alarms:
         told = (
             f"{kind} × {n}{' (still stands)' * (kind in tally.standing_alarms)}" for kind, n in tally.alarms.items()

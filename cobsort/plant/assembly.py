@@ -51,7 +51,7 @@ class Assembly:
 def assembled(
     frames: Source,
     settings: LineSettings,
-    line_file: Path,
+    line_file: Path | None,
     recipe: Recipe | None = None,
     recipe_name: str | None = None,
     *,
@@ -74,14 +74,14 @@ def assembled(
                 settings,
                 recipe,
                 recipe_name=recipe_name,
-                line_file=line_file,
+                line_file=line_file or Path(),
                 controller=controller,
                 sinks=sinks,
                 armed=armed,
             )
             stack.enter_context(line)
         except InputError as error:
-            raise InputError(f"{line_file}: {error}") from None
+            raise InputError(f"{line_file}: {error}" if line_file else str(error)) from None
         auditor = stack.enter_context(Auditor()) if audit else None
         assembly = Assembly(line, auditor, sinks)
         # The auditor finishes first, so that its last checks reach the others.

@@ -35,6 +35,7 @@ _UNRECORDED = N_(
     "The totals count those objects; the tables by class, lane and time do not."
 )
 _UNMOVED = N_("Objects that passed with no real controller, so that their ejections moved nothing: {count}.")
+_GUESSED = N_("Objects whose lengths, speeds and gate times rest on a guessed scale: {count}.")
 _BLIND = N_("The sorter was blind for {seconds} s. What passed then may be neither sorted nor counted.")
 _BLIND_FOR_A_TIME = N_("The sorter was blind for a time. What passed then is neither sorted nor counted.")
 _STANDING = N_("Alarms that still stood at the end: {kinds}.")
@@ -110,7 +111,8 @@ def cautions(summary: Summary) -> list[str]:
     idle = [stint for stint in stints if stint.line.get("controller", {}).get("kind") in (None, "simulated")]
     unmoved = sum(stint.objects for stint in idle) if lot.ejected else 0
     counts = {_MISSED: lot.late + lot.faulted, _FAILED: lot.failed, _CAUGHT: lot.caught}
-    counts |= {_UNRECORDED: lot.unrecorded, _UNMOVED: unmoved}
+    guessed = sum(stint.objects for stint in stints if stint.line.get("camera", {}).get("scale_guessed"))
+    counts |= {_UNRECORDED: lot.unrecorded, _UNMOVED: unmoved, _GUESSED: guessed}
     found = [words.format(count=f"{count:,}") for words, count in counts.items() if count]
     if lot.blind_s:
         found.append(_BLIND.format(seconds=f"{lot.blind_s:.1f}"))

@@ -17,11 +17,12 @@ def test_init_writes_what_was_asked_and_never_overwrites(cobsort, tmp_path):
     assert "it exists" in cobsort("init", path).err
     line = read_toml(path, LineSettings)
     assert (line.camera.px_per_m, line.incline, line.gate.lanes, line.controller.port) == (900, None, 2, r"\\.\COM12")
-    assert line.camera.calibrated_size == (1280, 720)
+    assert (line.camera.calibrated_size, line.camera.scale_guessed) == ((1280, 720), False)
 
 
 def test_every_commented_key_works_when_its_mark_is_removed(cobsort, tmp_path):
     assert "is a guess" in cobsort("init", tmp_path / "line.toml").err
+    assert read_toml(tmp_path / "line.toml", LineSettings).camera.scale_guessed
     text = re.sub(r"(?m)^# ", "", (tmp_path / "line.toml").read_text())
     line = parse_toml(re.sub(r'host = "192.*|outputs = 8', "", text), LineSettings, "line.toml")  # not an Arduino's
     for table in (line, line.camera, line.objects, line.incline, line.gate, line.gate.waste, line.routes, line.mqtt):

@@ -214,3 +214,10 @@ def test_the_shutter_is_measured_under_a_flickering_lamp(cobsort, line, tmp_path
         assert read_toml(line, LineSettings).camera.readout_s == pytest.approx(readout_s, abs=5e-4)
     assert cobsort("geometry", "snapshot", "--source", folder, "--line", line, "-o", tmp_path / "a.png").code == 0
     assert np.array_equal(cv2.imread(str(tmp_path / "a.png")), cv2.imread(str(folder / "0.png")))
+
+
+@pytest.mark.slow
+def test_a_fitted_scale_is_no_longer_a_guess(cobsort, boards, line):
+    line.write_text(LINE.replace("[camera]", "[camera]\nscale_guessed = true"))
+    assert cobsort("geometry", "fit", *boards, "--line", line).code == 0
+    assert "scale_guessed" not in line.read_text()
