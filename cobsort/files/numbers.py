@@ -53,7 +53,7 @@ class Notation:
             return shown.pop()
         # With both marks or neither there is no proof of thousands, but there may be of decimals.
         own = "." if "." in text else ","
-        usual = "." if is_video_time and own == "." else _MARK_OF_SEPARATOR.get(self._separator)
+        usual = "." if is_video_time and own == "." else _MARK_OF_SEPARATOR.get(self._separator, "")
         return own if (self._marks[column] or {usual}) == {own} else None
 
     @functools.cached_property
