@@ -37,7 +37,7 @@ def friction(
         raise InputError(
             f"{line_file}: it has no [incline] table, and nothing rolls on a belt. Add one, with angle_deg."
         )
-    with closing(open_source(source, fps=settings.camera.fps)) as frames:
+    with closing(open_source(source, **settings.camera.requests)) as frames:
         if frames.live:
             raise InputError(
                 f"{public_name(source)}: this is a live camera. Record 30 ears of each class, and give the video."

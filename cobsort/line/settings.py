@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from actuation import ControllerSettings, Prior, incline_prior
 from actuation.incline import ASSUMED_ROLLING_FRICTION, check_angle
 from cobsort.line.mqtt_settings import MqttSettings
+from vision.capture.names import certificate_name
 from vision.geometry import PlaneMap
 from vision.values import Box, Direction
 
@@ -55,6 +56,10 @@ class CameraSettings(_Table):
     """In the camera driver's own units. Left out, the exposure is locked where it stands."""
     white_balance_k: float | None = Field(default=None, ge=1000, le=15_000, examples=[5000])
     """Left out, the white balance is locked where it stands."""
+    trusted_certificate: Annotated[str, AfterValidator(certificate_name)] | None = Field(
+        default=None, examples=["5d0c1be7a3f94e2286b7c04f19ad63e8b2f07a4c9e315d68f0a2c7b94e61d835"]
+    )
+    """For an rtsps or https camera: its own certificate's SHA-256 fingerprint, or "any" to check nothing."""
 
     @property
     def region_box(self) -> Box | None:
@@ -64,7 +69,7 @@ class CameraSettings(_Table):
     @property
     def requests(self) -> dict[str, Any]:
         """What `open_source` is to ask of the camera."""
-        return self.model_dump(include={"size", "fps", "exposure", "white_balance_k", "delay_s"})
+        return self.model_dump(include={"size", "fps", "exposure", "white_balance_k", "delay_s", "trusted_certificate"})
 
 
 class ObjectSettings(_Table):

@@ -17,8 +17,10 @@ from vision.values import Frame
 
 _Filter = tuple[str, str | None]
 
+IS_PYAV_18 = av.__version__.startswith("18.")
+
 # PyAV 18 must be told to accept tags that are not UTF-8. Later versions always do, and lack the argument.
-_ANY_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
+_ANY_METADATA: dict[str, Any] = {"metadata_errors": "replace"} if IS_PYAV_18 else {}
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG, as ITU-T H.273 numbers them
 _WIDE_GAMUTS = (9, 11, 12)  # BT.2020, DCI-P3 and Display P3
 _BT709 = 1

@@ -18,6 +18,7 @@ class CameraRequest(NamedTuple):
     exposure: float | None = None
     white_balance_k: float | None = None
     size: tuple[int, int] | None = None
+    trusted_certificate: str | None = None
 
 
 class Reading(NamedTuple):

@@ -3,6 +3,10 @@
 import re
 from pathlib import Path
 
+from vision.errors import VisionInputError
+
+ANY_CERTIFICATE = "any"
+
 
 def is_address(source: str) -> bool:
     """Whether `source` is a network address."""
@@ -26,6 +30,16 @@ def is_camera(source: str) -> bool:
     return source.startswith(("/dev/video", "/dev/v4l/")) or (
         source.startswith("/dev/") and Path(source).is_char_device()
     )
+
+
+def certificate_name(text: str) -> str:
+    """A certificate's SHA-256 fingerprint, as a browser or OpenSSL shows it, in bare small letters. Or else "any"."""
+    name = re.sub(r"[\s:]", "", text).lower()
+    if not re.fullmatch(f"[0-9a-f]{{64}}|{ANY_CERTIFICATE}", name):
+        raise VisionInputError(
+            'Give the certificate\'s SHA-256 fingerprint, which has 64 letters and digits, or "any".'
+        )
+    return name
 
 
 def public_name(source: str) -> str:

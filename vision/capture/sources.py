@@ -6,7 +6,7 @@ from pathlib import Path
 from vision.capture.camera import Camera
 from vision.capture.folder import FrameFolder
 from vision.capture.link import CameraLink, CameraRequest
-from vision.capture.names import is_camera, is_industrial, is_stream, public_name
+from vision.capture.names import certificate_name, is_camera, is_industrial, is_stream, public_name
 from vision.capture.pacing import paced
 from vision.capture.usb import UsbLink
 from vision.errors import VisionInputError
@@ -26,6 +26,7 @@ def open_source(
     white_balance_k: float | None = None,
     size: tuple[int, int] | None = None,
     delay_s: float | None = None,
+    trusted_certificate: str | None = None,
 ) -> Source:
     """Open a source of frames. Close it after use.
 
@@ -39,6 +40,8 @@ def open_source(
         size: The width and height in pixels to ask of a camera.
         delay_s: Seconds from the light to the moment that a live camera's frame begins to arrive. It is taken off the
             frames' times. A recording has none.
+        trusted_certificate: The SHA-256 fingerprint of the one certificate to accept from an `rtsps://` or `https://`
+            camera, or "any". Left out, an authority that this computer knows must have signed it.
 
     Returns:
         An iterable of `Frame`, and of `Outage` while a live source has none. Its `warnings` name what was asked in
@@ -51,7 +54,8 @@ def open_source(
         raise VisionInputError(f"The frame rate is {fps}. Give a number above 0, in frames a second.")
     if delay_s is not None and not abs(delay_s) <= _LONGEST_DELAY_S:
         raise VisionInputError(f"The camera's delay is {delay_s}. Give it in seconds, up to {_LONGEST_DELAY_S:g}.")
-    if link := _link(source, CameraRequest(fps, exposure, white_balance_k, size)):
+    certificate = None if trusted_certificate is None else certificate_name(trusted_certificate)
+    if link := _link(source, CameraRequest(fps, exposure, white_balance_k, size, certificate)):
         camera = Camera(link, delay_s=delay_s or 0.0)
         if fps and is_stream(source) and not math.isclose(camera.fps, fps, rel_tol=_SAME_RATE):
             link.warnings.add(f"it sends {camera.fps:.3g} frames a second, not {fps:g}. Set the rate in the camera.")

@@ -10,6 +10,7 @@ from av.container import InputContainer
 from vision.capture.decoding import FramePreparer, open_container
 from vision.capture.link import STOPPED, CameraLostError, CameraRequest, Reading, Warnings
 from vision.capture.names import public_name
+from vision.capture.network import Endpoint
 from vision.capture.timestamps import DisplayStamps
 from vision.errors import VisionInputError
 
@@ -41,6 +42,8 @@ class StreamLink:
         if request.exposure is not None or request.white_balance_k is not None:
             self.warnings.add("exposure and white balance cannot be set on a stream. Set them in the camera.")
         self._address = f"{scheme.lower()}://{rest.strip()}"
+        self._endpoint, self._trusted_certificate = Endpoint(self._address), request.trusted_certificate
+        self._endpoint.avoid_proxy_if_local()
         self._container: InputContainer | None = None
         self._readings: Iterator[Reading] = iter(())
 
@@ -49,7 +52,7 @@ class StreamLink:
             self._container = self._open()
         except (av.error.HTTPUnauthorizedError, av.error.HTTPForbiddenError):
             raise CameraLostError("The stream cannot be opened: the user name or password is refused.") from None
-        except (av.FFmpegError, UnicodeError):
+        except (av.FFmpegError, OSError, UnicodeError):
             raise CameraLostError("The stream cannot be opened.") from None
         if self._address.startswith("http") and self._container.duration:
             raise CameraLostError("This is a recording, not a live stream: download it and give the file.")
@@ -67,15 +70,16 @@ class StreamLink:
             container.close()
 
     def _open(self) -> InputContainer:
-        if self._address.startswith("http"):
-            return open_container(self._address, _OPTIONS, _TIMEOUTS_S)
-        try:
-            return open_container(self._address, {**_RTSP_OPTIONS, "rtsp_transport": "tcp"}, _TIMEOUTS_S)
-        except av.FFmpegError as error:
-            if error.errno != errno.EPROTONOSUPPORT:
-                raise
-        self.warnings.add("it refuses TCP, and over UDP packets get lost. Allow RTSP over TCP in the camera.")
-        return open_container(self._address, {**_RTSP_OPTIONS, "rtsp_transport": "udp"}, _TIMEOUTS_S)
+        with self._endpoint.tls_options(self._trusted_certificate, self.warnings) as tls:
+            if self._address.startswith("http"):
+                return open_container(self._address, _OPTIONS | tls, _TIMEOUTS_S)
+            try:
+                return open_container(self._address, _RTSP_OPTIONS | tls | {"rtsp_transport": "tcp"}, _TIMEOUTS_S)
+            except av.FFmpegError as error:
+                if error.errno != errno.EPROTONOSUPPORT:
+                    raise
+            self.warnings.add("it refuses TCP, and over UDP packets get lost. Allow RTSP over TCP in the camera.")
+            return open_container(self._address, _RTSP_OPTIONS | tls | {"rtsp_transport": "udp"}, _TIMEOUTS_S)
 
     def _decode(self, container: InputContainer) -> Iterator[Reading]:
         stream = container.streams.video[0]

@@ -13,6 +13,7 @@ import pytest
 from vision.capture import open_source, usb
 from vision.capture.camera import Camera, Patience
 from vision.capture.link import CameraRequest, Reading, Warnings
+from vision.capture.stream import StreamLink
 from vision.errors import VisionInputError
 from vision.values import Frame, Outage
 
@@ -203,6 +204,18 @@ def test_a_real_stream_is_read_lost_and_reconnected(tool, free_port, encoding):
         restarted_s = time.perf_counter()
         with network_camera(*camera):
             assert first(frames, Frame).time_s > restarted_s
+
+
+def test_a_stream_with_oblong_pixels_and_stamps_in_decoding_order_is_put_right(tool, free_port):
+    b_frames = "-c:v", "libx264", "-x264-params", "b-adapt=0:rc-lookahead=0", "-threads", "1", "-pix_fmt", "yuv420p"
+    encoding = ["-vf", "scale=240:240", *b_frames, "-bsf:v", "setts=pts=DTS", "-f", "mpegts"]
+    link = StreamLink(f"http://127.0.0.1:{free_port}/live", CameraRequest())
+    with network_camera(tool("ffmpeg", "ffmpeg"), free_port, encoding):
+        link.connect()
+        readings = [link.read() for _ in range(20)]
+        link.disconnect()
+    assert np.diff([reading.stamp_s for reading in readings]) == pytest.approx(1 / 30, abs=1e-4)
+    assert {reading.frame.size for reading in readings} == {(320, 240)}
 
 
 @pytest.mark.parametrize("scheme", ["rtsp", "http"])

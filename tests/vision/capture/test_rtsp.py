@@ -1,16 +1,13 @@
 """H.264 from GStreamer's RTSP server on loopback. The faults are large, so that a busy computer cannot mask them."""
 
-import os
 import statistics
-import subprocess
 import time
-from contextlib import ExitStack, closing
 from itertools import islice
 
 import numpy as np
 import pytest
 
-from benchmarks.rtsp_camera import SERVER, RtspCamera
+from benchmarks.rtsp_camera import RtspCamera
 from vision.capture import camera_trouble, open_source
 from vision.errors import VisionInputError
 from vision.values import Frame, Outage
@@ -26,22 +23,6 @@ def numbered(number):
     image = np.random.default_rng(number).integers(100, 150, (96, 160, 3), np.uint8)
     image[:16] = np.repeat(np.where(number & BITS, 255, 0), 16)[:, None]
     return image
-
-
-@pytest.fixture(scope="module")
-def _server_is_installed():
-    probe = "import gi; gi.require_version('GstRtspServer', '1.0')"
-    try:
-        subprocess.run([SERVER[0], "-c", probe], check=True, capture_output=True)
-    except (OSError, subprocess.CalledProcessError):
-        give_up = pytest.fail if os.environ.get("COBSORT_REQUIRE_TOOLS") == "1" else pytest.skip
-        give_up("GStreamer's RTSP server is not installed (see benchmarks/rtsp_server.py)")
-
-
-@pytest.fixture
-def stack(_server_is_installed):
-    with ExitStack() as stack:
-        yield lambda thing: stack.enter_context(closing(thing))
 
 
 def lateness_s(camera, items, count=6):
