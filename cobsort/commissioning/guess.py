@@ -57,7 +57,7 @@ class LineGuess:
         """Tell what was assumed, and why."""
         surface = f"an incline of {LEAST_ANGLE_DEG}°, since they gain speed" if self.on_incline else "a belt"
         terminal.note(
-            f"Assumed from the first {self.objects} objects: they move {self.direction} in the picture, on {surface}.\n"
+            f"Assumed from the first objects ({self.objects}): they move {self.direction}, on {surface}.\n"
             f"The scale is a guess: {self.px_per_m} px/m, taking objects of {self.length_px:.0f} × {self.width_px:.0f} "
             f"px for average ears of {1000 * _EAR_LENGTH_M:.0f} × {1000 * _EAR_WIDTH_M:.0f} mm."
         )

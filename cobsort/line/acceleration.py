@@ -10,6 +10,7 @@ from vision.tracking import Passage
 
 _RECENT, _FEWEST = 25, 12  # objects
 _LEAST_SCATTER = 0.07  # of the acceleration: a measured friction moves this much from lot to lot
+_GUESSED_SCATTER = 0.3  # on a guessed scale, which its user knows to be rough. Real gates get no such allowance
 _CONTRADICTION, _AGREEMENT = 1.8, 1.2  # the median object's error, in standard deviations of its class
 _GAIN_ON_A_BELT = 0.25  # of the speed, from the first half of a track to the second
 _LONGEST_START_S = 2.0  # a belt cannot go on gaining speed so fast for longer
@@ -48,9 +49,12 @@ class AccelerationCheck:
         if not (gain := speed_gain(tracked.passage)):
             return
         early, late, acceleration = gain
-        if incline := tracked.setup.settings.incline:
-            expected, scatter = incline.prior(label)
-            self._check_incline((acceleration - expected) / max(scatter, _LEAST_SCATTER * expected, 0.01))
+        settings = tracked.setup.settings
+        if settings.incline:
+            expected, scatter = settings.incline.prior(label)
+            rough = settings.camera.scale_guessed and not settings.moves_machinery
+            least = _GUESSED_SCATTER if rough else _LEAST_SCATTER
+            self._check_incline((acceleration - expected) / max(scatter, least * expected, 0.01))
         else:
             gaining = late > (1 + _GAIN_ON_A_BELT) * early and acceleration > LEAST_ON_AN_INCLINE_M_PER_S2
             self._check_belt(gaining, tracked.seen_s)

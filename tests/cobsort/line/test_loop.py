@@ -196,3 +196,9 @@ def test_accelerations_that_contradict_the_line_file_raise_an_alarm(build, witne
         line.use_settings(replace(scene, angle_deg=None).line_settings())
     assert "motion" in line.run().standing_alarms
     assert words in next(alarm.message for alarm in line.alarms if alarm.kind == "motion")
+
+
+@pytest.mark.parametrize(("px_per_m", "alarmed"), [(600, False), (1600, True)])
+def test_a_guessed_scale_raises_that_alarm_only_when_it_is_far_off(build, px_per_m, alarmed):
+    line, _ = build(replace(SCENE, ears=40, fps=30), camera={"px_per_m": px_per_m, "scale_guessed": True})
+    assert ("motion" in line.run().standing_alarms) == alarmed
