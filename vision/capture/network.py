@@ -18,6 +18,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
+from warnings import filterwarnings
 
 from vision.capture.decoding import IS_PYAV_18
 from vision.capture.link import CameraLostError, Warnings
@@ -73,6 +74,8 @@ class Endpoint:
 
         Raises `CameraLostError` for another certificate, and `OSError` if the camera does not answer.
         """
+        # Plain http needs them only if it redirects to https. If it does not, PyAV 19 would print a warning.
+        filterwarnings("ignore", "The demuxer did not use these options: {'(ca_file|tls_verify)'")
         if trusted_certificate == ANY_CERTIFICATE:
             yield {"tls_verify": "0"}
         elif trusted_certificate and self._uses_tls:
@@ -85,7 +88,7 @@ class Endpoint:
                 if not IS_PYAV_18:  # which checks nothing unasked: a line that was set up with it must go on working
                     raise CameraLostError(problem)
                 warnings.add(f"it is used unchecked, and from PyAV 19 on it will be refused. {problem}")
-            yield {"ca_file": roots} if (roots := _roots()) else {}  # http may redirect to https
+            yield {"ca_file": roots} if (roots := _roots()) else {}
 
     def _authority_problem(self) -> str | None:
         """What to tell the user, if the camera answers with a certificate that no known authority signed for it."""

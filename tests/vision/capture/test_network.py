@@ -256,6 +256,13 @@ def test_a_camera_that_redirects_to_https_can_be_trusted(https_camera, certifica
     assert warnings_of(f"http://127.0.0.1:{serve(redirect)}/", trusted_certificate="any") == []
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("trusted", [None, "any", "0" * 64])
+def test_a_camera_without_tls_opens_without_a_word_about_it(http_port, recwarn, trusted):
+    assert warnings_of(f"http://127.0.0.1:{http_port}/", trusted_certificate=trusted) == []
+    assert [warning.message for warning in recwarn if "options" in str(warning.message)] == []
+
+
 @pytest.mark.parametrize("scheme", ["rtsps", "https"])
 @pytest.mark.parametrize("trusted", [None, "0" * 64])
 def test_a_secure_camera_that_is_off_is_not_blamed_on_its_certificate(free_port, scheme, trusted):
