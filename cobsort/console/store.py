@@ -55,7 +55,7 @@ class Store:
         path = folder / "console.sqlite"
         path.touch(mode=0o600)  # it may hold tokens, and a stream's password
         try:
-            with closing(sqlite3.connect(path, _BUSY_WAIT_S)) as connection:
+            with closing(sqlite3.connect(path, timeout=_BUSY_WAIT_S)) as connection:
                 (version,) = connection.execute("PRAGMA user_version").fetchone()
                 if version > STORE_VERSION:
                     raise InputError(
@@ -98,7 +98,7 @@ class Store:
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self.path, _BUSY_WAIT_S, isolation_level=None)) as connection:
+            with closing(sqlite3.connect(self.path, timeout=_BUSY_WAIT_S, isolation_level=None)) as connection:
                 yield connection
         except sqlite3.DatabaseError as error:
             message = N_("The console cannot keep its work in {file} ({reason}). Check the free space on that disk.")

@@ -68,7 +68,7 @@ class AnnotatedVideo(Sink):
         self._path.open("ab").close()  # FFmpeg would not find out until the first frame that it cannot write
         self._container = av.open(str(self._path.absolute()), "w", _FORMATS[self._path.suffix.lower()])
         self._stream = self._container.add_stream("h264", Fraction(self._fps).limit_denominator(1001), dict(_H264))
-        self._stream.width, self._stream.height = self._size
+        self._stream.codec_context.width, self._stream.codec_context.height = self._size
         self._thread.start()
         return self
 

@@ -106,7 +106,7 @@ def open_record(path: Path, *, write: bool) -> sqlite3.Connection:
         raise InputError(f"{path}: this is a folder. Name a file for the record, such as records.db.")
     address = "file:///" + quote(os.fsencode(path.absolute().as_posix().removeprefix("/")))
     connection = sqlite3.connect(
-        f"{address}?mode={'rwc' if write else 'rw'}", _BUSY_S, uri=True, check_same_thread=False
+        f"{address}?mode={'rwc' if write else 'rw'}", timeout=_BUSY_S, uri=True, check_same_thread=False
     )
     try:
         if write and not _pragma(connection, "page_count", path) and not path.stat().st_size:

@@ -123,9 +123,10 @@ def _by_grain(bare: Array, wrapped: Array) -> HuskByGrain:
     rng = np.random.default_rng(0)
     places = np.vstack([rng.choice(side, _MOST_PLACES // 2) for side in (bare, wrapped)]).astype(float)
     husk = np.arange(len(places)) >= len(places) // 2
-    model = LogisticRegression(C=3, class_weight="balanced", solver="newton-cholesky").fit(places, husk)
+    weights = np.full(len(places), 3.0)  # for the argument C = 3, which scikit-learn is removing
+    model = LogisticRegression(class_weight="balanced", solver="newton-cholesky").fit(places, husk, weights)
     for _ in range(2):
         odds = model.decision_function(places)
         kept = ~husk | (odds >= min(np.quantile(odds[~husk], 0.95), np.median(odds[husk])))
-        model.fit(places[kept], husk[kept])
+        model.fit(places[kept], husk[kept], weights[kept])
     return HuskByGrain(np.append(model.coef_, model.intercept_))

@@ -112,7 +112,8 @@ def _logistic(features: Array, votes: Array, penalty: float) -> Array:
     centre, spread = features.mean(axis=0), features.std(axis=0)
     against, rows = np.nonzero(votes > 0.01)
     weights = votes[against, rows]
-    model = LogisticRegression(C=1 / (penalty * weights.sum()), tol=1e-3, max_iter=500)
-    model.fit((features[rows] - centre) / spread, against == 0, sample_weight=weights)
+    model = LogisticRegression(tol=1e-3, max_iter=500)
+    # Scaled weights stand for the argument C, which scikit-learn is removing.
+    model.fit((features[rows] - centre) / spread, against == 0, sample_weight=weights / (penalty * weights.sum()))
     slopes = model.coef_[0] / spread
     return np.append(slopes, model.intercept_[0] - slopes @ centre)

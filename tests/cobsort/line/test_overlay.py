@@ -115,8 +115,8 @@ def test_the_video_is_of_the_kind_that_browsers_play(tmp_path):
     with film(tmp_path / "clip.mp4", fps=29.97) as video:
         show(video, range(3))
     with av.open(tmp_path / "clip.mp4") as clip:
-        stream = clip.streams.video[0]
-        assert (stream.name, stream.pix_fmt, float(stream.base_rate)) == ("h264", "yuv420p", pytest.approx(29.97))
+        codec, fps = clip.streams.video[0].codec_context, float(clip.streams.video[0].base_rate)
+        assert (codec.name, codec.pix_fmt, fps) == ("h264", "yuv420p", pytest.approx(29.97))
 
 
 def test_the_counts_run_and_the_last_frame_has_them_all(tmp_path, monkeypatch):
