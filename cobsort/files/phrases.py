@@ -153,6 +153,20 @@ LIBRARY_SENTENCES = (
         "the video is HDR, which is slow to convert, and its colours may not match a recipe's. Turn HDR off in the "
         "camera."
     ),
+    N_("Its certificate is self-signed, or is not signed for this address by an authority known here."),
+    N_("Its certificate is not the one that the line file trusts."),
+    N_('If it is your camera\'s own, write trusted_certificate = "{fingerprint}" under [camera] in the line file.'),
+    N_("Its certificate has expired or is not yet valid. Check the camera's date and this computer's."),
+    N_("Its certificate cannot be checked."),
+    N_('Make a new one in the camera, or write trusted_certificate = "any" under [camera] in the line file.'),
+    N_("it is used unchecked, and from PyAV 19 on it will be refused."),
+    N_("its timestamps are out of order, so speeds and times may be wrong. Record it again."),
+    N_(
+        "the video's pixels are not square, so its picture is stretched from {before} to {now}. The line file's "
+        "scale, region and size must be those of the stretched picture."
+    ),
+    N_("the video states a shape of pixel that no camera has, so its pixels are taken as square."),
+    N_("the video asks to be turned by other than right angles, which is not done. It is used as it was filmed."),
     # Pictures, videos, recipes and the model
     N_("it is not a video, or it is damaged."),
     N_("it holds a single picture."),

@@ -125,7 +125,7 @@ class Setup:
         """Refuse a picture that does not suit the scale or the scene, and a region that is not within it."""
         (width, height), camera = source.size, self.settings.camera
         if problem := size_problem(source.size, camera.calibrated_size, camera.px_per_m):
-            raise InputError(problem)
+            raise InputError(" ".join([problem, *source.warnings]))  # which may tell why the size has changed
         if self.scene:
             self.scene.scale_for(source.size)
         region = self.settings.region(width, height)

@@ -236,10 +236,11 @@ def test_colours_that_cannot_be_converted_are_refused(film, aspect):
         play(film("clip.mp4", "-vf", f"setsar={aspect}", "-colorspace", "ycgco", seconds=0.1))
 
 
-def test_a_scale_measured_on_unstretched_pixels_is_refused(film, cobsort, tmp_path):
+@pytest.mark.parametrize("command", ["doctor", "run"])
+def test_a_scale_measured_on_unstretched_pixels_is_refused(film, cobsort, tmp_path, command):
     path = film("clip.mp4", "-vf", "scale=120:120", seconds=0.2)
     (tmp_path / "line.toml").write_text("[camera]\npx_per_m = 400\ncalibrated_size = [120, 120]\n")
-    result = cobsort("doctor", "--source", path, "--line", tmp_path / "line.toml")
+    result = cobsort(command, "--source", path, "--line", tmp_path / "line.toml")
     said = " ".join((result.out + result.err).split())
     assert result.code != 0
     assert "The picture is 160 × 120, but the line file's scale is for 120 × 120" in said
