@@ -1,5 +1,6 @@
 """`cobsort init`: write a line file to begin with."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -69,7 +70,9 @@ def _first_guess(source: str | None) -> dict[str, Any]:
     if source is None:
         return {"camera": {"px_per_m": 1600, "scale_guessed": True, "direction": "down"}, "incline": {"angle_deg": 40}}
     from cobsort.commissioning.guess import guess_line
+    from vision.capture import open_source
 
-    guess = guess_line(source)
+    with closing(open_source(source)) as frames:
+        guess = guess_line(source, frames)
     guess.say()
     return guess.tables()

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cobsort.line.events import Tally
     from cobsort.line.settings import LineSettings
     from cobsort.plant.assembly import Assembly
+    from vision.values import Source
 
 app = typer.Typer()
 
@@ -57,7 +58,7 @@ def run(
     from cobsort.line.video import AnnotatedVideo
     from cobsort.plant.assembly import assembled
     from cobsort.records import Recorder
-    from vision.capture import open_source
+    from vision.capture import open_source, paced
     from vision.recipe import Recipe
 
     settings = read_toml(line_file, LineSettings) if line_file else None
@@ -75,12 +76,13 @@ def run(
     if lot and not record:
         raise InputError("--lot names the lot in a record. Add --record FILE.")
     check_outputs([(events, "events"), (video, "video"), (record, "record")], [Path(source), line_file, recipe_file])
-    settings = settings or _guessed(source)
 
     with ExitStack() as stack:
-        paced = realtime or with_console or settings.moves_machinery
-        frames = stack.enter_context(closing(open_source(source, realtime=paced, **settings.camera.requests)))
+        opened = open_source(source, **(settings.camera.requests if settings else {}))
+        in_real_time = realtime or with_console or (settings and settings.moves_machinery)
+        frames = stack.enter_context(closing(paced(opened) if in_real_time else opened))
         clip = AnnotatedVideo(video, frames) if video else None
+        settings = settings or _guessed(source, opened)
         armed = not (resumed or (with_console and settings.moves_machinery))
         audited = frames.live if audit is None else audit
         assembly = stack.enter_context(
@@ -123,12 +125,12 @@ def run(
     _conclude(tally, assembly.auditor.summary() if assembly.auditor else None, assumed, as_json=as_json)
 
 
-def _guessed(source: str) -> LineSettings:
+def _guessed(source: str, frames: Source) -> LineSettings:
     from cobsort.commissioning.guess import guess_line
     from cobsort.files.toml import validate
     from cobsort.line.settings import LineSettings
 
-    guess = guess_line(source)
+    guess = guess_line(source, frames)
     guess.say()
     terminal.note("To keep these settings, or correct them: cobsort init line.toml --source SOURCE")
     return validate(guess.tables(), LineSettings, "The guessed line")

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -65,18 +65,26 @@ class LineGuess:
             terminal.warn("These objects are too round for ears, so the scale may be far off.")
 
 
-def guess_line(source: str) -> LineGuess:
-    """Watch the start of `source` twice: for the direction, then for its objects. Raises `InputError` if none pass."""
-    with closing(open_source(source)) as opened:
-        if opened.live:
-            terminal.note("Watching the first ears, to guess the line. They are not counted.")
+def guess_line(name: str, source: Source) -> LineGuess:
+    """Watch the `source` of this `name` for its direction, then for its objects. Raises `InputError` if none pass.
+
+    A camera is watched as it is, since many serve one connection only. A recording is opened anew, and left unread.
+    """
+
+    def watched() -> AbstractContextManager[Source]:
+        return nullcontext(source) if source.live else closing(open_source(name))
+
+    if source.live:
+        terminal.note("Watching the first ears, to guess the line. They are not counted.")
+        TrackingSession().warm_up()
+    with watched() as opened:
         direction = travel_direction(_frames(opened))
     if direction:
-        with closing(open_source(source)) as opened:
+        with watched() as opened:
             if passages := list(islice(_passages(opened, direction), _AMPLE_OBJECTS)):
                 return _measured(direction, passages)
     raise InputError(
-        f"{public_name(source)}: no object was seen to cross the picture, so the line cannot be guessed. "
+        f"{public_name(name)}: no object was seen to cross the picture, so the line cannot be guessed. "
         "If ears do pass, describe the line with `cobsort init`, and give that file with --line."
     )
 

@@ -78,7 +78,7 @@ class Camera:
         return self._newest.dropped
 
     def __iter__(self) -> Iterator[Frame | Outage]:
-        self._reading = True
+        self._reading, self._newest.dropped = True, 0  # what an earlier reader missed is not this one's loss
         wait_s = self._stale_s
         while True:
             frame = self._newest.take(wait_s)

@@ -24,12 +24,12 @@ def guess(monkeypatch):
 
     def guess_of(make_source):
         monkeypatch.setattr("cobsort.commissioning.guess.open_source", lambda _: make_source())
-        return guess_line("belt.mp4")
+        return guess_line("belt.mp4", make_source())
 
     return guess_of
 
 
-class Still:
+class Camera:
     """A camera that shows `frames`, or else noise for ever."""
 
     live = True
@@ -67,14 +67,22 @@ def test_a_troubled_belt_is_still_a_belt(guess, trouble):
     assert found.px_per_m == pytest.approx(400, rel=0.25)
 
 
+@pytest.mark.slow
+def test_a_camera_is_guessed_on_the_connection_that_it_has():
+    camera = Camera(iter(SimulatedBelt(BeltScene(rows=20))))
+    assert guess_line("rtsp://", camera).direction == "down"
+
+
+@pytest.mark.slow
 def test_a_camera_in_which_nothing_passes_is_given_up(guess):
     with pytest.raises(InputError, match=r"no object was seen.*cobsort init"):
-        guess(Still)
+        guess(Camera)
 
 
+@pytest.mark.slow
 def test_a_lost_camera_is_a_fault(guess):
     with pytest.raises(RunFaultError, match="unplugged"):
-        guess(lambda: Still([Outage("It is unplugged.")]))
+        guess(lambda: Camera([Outage("It is unplugged.")]))
 
 
 @pytest.mark.slow
