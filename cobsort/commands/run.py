@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cobsort.line.events import Tally
     from cobsort.line.settings import LineSettings
     from cobsort.plant.assembly import Assembly
+    from vision.recipe import Recipe
     from vision.values import Source
 
 app = typer.Typer()
@@ -82,7 +83,7 @@ def run(
         in_real_time = realtime or with_console or (settings and settings.moves_machinery)
         frames = stack.enter_context(closing(paced(opened) if in_real_time else opened))
         clip = AnnotatedVideo(video, frames) if video else None
-        settings = settings or _guessed(source, opened)
+        settings = settings or _guessed(source, opened, recipe)
         armed = not (resumed or (with_console and settings.moves_machinery))
         audited = frames.live if audit is None else audit
         assembly = stack.enter_context(
@@ -125,7 +126,7 @@ def run(
     _conclude(tally, assembly.auditor.summary() if assembly.auditor else None, assumed, as_json=as_json)
 
 
-def _guessed(source: str, frames: Source) -> LineSettings:
+def _guessed(source: str, frames: Source, recipe: Recipe | None) -> LineSettings:
     from cobsort.commissioning.guess import guess_line
     from cobsort.files.toml import validate
     from cobsort.line.settings import LineSettings
@@ -133,7 +134,10 @@ def _guessed(source: str, frames: Source) -> LineSettings:
     guess = guess_line(source, frames)
     guess.say()
     terminal.note("To keep these settings, or correct them: cobsort init line.toml --source SOURCE")
-    return validate(guess.tables(), LineSettings, "The guessed line")
+    tables = guess.tables()
+    if recipe and (recipe.policy.fill_limit or recipe.policy.length_limit_m):  # its waste needs gates of its own
+        tables["gate"] = {"waste": {"distance_m": 0.5}}
+    return validate(tables, LineSettings, "The guessed line")
 
 
 def _introduce(assembly: Assembly, source: str, *, described: bool) -> None:

@@ -159,3 +159,12 @@ def test_the_chute_clip_on_its_side_is_sorted_with_no_line_file(cobsort, shared,
     result = cobsort("run", "--source", turned, "--recipe", "maize", "--json").json
     assert (result["assumed"]["camera"]["direction"], "incline" in result["assumed"]) == ("left", True)
     assert result["classes"] == {"husked": 35, "unhusked": 37}
+
+
+@pytest.mark.slow
+def test_what_is_measured_on_a_guessed_scale_says_so(cobsort, filmed, tmp_path):
+    line, recipe = tmp_path / "line.toml", tmp_path / "lot.json"
+    line.write_text(filmed.line.read_text().replace("[camera]", "[camera]\nscale_guessed = true"))
+    assert cobsort("friction", *filmed.arguments(line), "--dry-run", "--json").json["scale_guessed"]
+    assert cobsort("tune", filmed.recipe, "--length-limit", "12cm", "-o", recipe).code == 0
+    assert "limit is applied on a guessed scale" in cobsort("run", "--source", filmed.video, "--recipe", recipe).err
