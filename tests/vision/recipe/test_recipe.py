@@ -72,11 +72,12 @@ def test_a_file_that_would_swell_in_memory_is_refused_before_it_is_parsed(filler
 
 @pytest.mark.slow
 def test_judging_loads_no_scientific_library():
+    """But for scipy.linalg, which Numba loads itself."""
     script = (
         "import sys, numpy; from vision.recipe import Recipe; from vision.values import Box, Cutout\n"
         "image = numpy.full((20, 20, 3), 255, numpy.uint8)\n"
         "Recipe.load(sys.argv[1]).classify([Cutout(image, image[..., 0].copy(), Box(0, 0, 20, 20))])\n"
-        "print(*{'scipy.linalg', 'sklearn', 'skimage', 'matplotlib', 'cv2'} & set(sys.modules))"
+        "print(*{'scipy.ndimage', 'scipy.stats', 'sklearn', 'skimage', 'matplotlib', 'cv2'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, STORED / "learned.json"], text=True).split() == [
         "cv2"
