@@ -22,6 +22,15 @@ UNKNOWN = "unknown"
 """The class of an object that resembles nothing taught."""
 
 
+def direction_of(right: float, down: float) -> Direction:
+    """The direction nearest to a movement in the picture.
+
+    >>> direction_of(-3, 1), direction_of(1, 2)
+    ('left', 'down')
+    """
+    return ("right" if right > 0 else "left") if abs(right) > abs(down) else ("down" if down > 0 else "up")
+
+
 class Box(NamedTuple):
     """A rectangle in a picture, in pixels from its top left corner."""
 

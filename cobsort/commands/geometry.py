@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cobsort import terminal
-from cobsort.errors import InputError, RunFaultError
+from cobsort.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from cobsort.commissioning.geometry import Chessboard, Survey
     from vision.geometry import Geometry
-    from vision.values import Frame, Image, Source
+    from vision.values import Image, Source
 
 app = typer.Typer()
 commands = typer.Typer(no_args_is_help=True)
@@ -47,9 +47,11 @@ def board(output: _Output, squares: _Squares = "10x7", square_mm: _SquareMm = 25
 @commands.command()
 def snapshot(source: _Source, line_file: _Line, output: _Output) -> None:
     """Save one frame as a PNG, as the line sees it."""
+    from cobsort.commissioning.checks import unbroken_frames
+
     _check_output(output, ".png")
     with closing(_open(source, line_file)) as camera:
-        _write_png(output, next(_frames(camera)).image)
+        _write_png(output, next(unbroken_frames(camera)).image)
 
 
 @commands.command()
@@ -104,11 +106,12 @@ def shutter(
     as_json: terminal.JsonFlag = False,
 ) -> None:
     """Measure the rolling shutter under a lamp that flickers, and write it into the line file."""
+    from cobsort.commissioning.checks import unbroken_frames
     from cobsort.commissioning.linefile import update_line_file
     from vision.geometry.shutter import measure_readout
 
     with closing(_open(source, line_file)) as camera:
-        readout_s = round(measure_readout(_frames(camera), flicker_hz), 4) + 0.0
+        readout_s = round(measure_readout(unbroken_frames(camera), flicker_hz), 4) + 0.0
     if as_json:
         terminal.say_json({"readout_s": readout_s})
     else:
@@ -151,15 +154,6 @@ def _open(source: str, line_file: Path) -> "Source":
     for warning in camera.warnings:
         terminal.warn(warning)
     return camera
-
-
-def _frames(camera: "Source") -> "Iterator[Frame]":
-    from vision.values import Outage
-
-    for frame in camera:
-        if isinstance(frame, Outage):
-            raise RunFaultError(frame.reason)
-        yield frame
 
 
 def _check_output(path: Path, suffix: str, *inputs: Path) -> None:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from serial.tools import list_ports
 
+from cobsort.errors import RunFaultError
 from vision.capture import camera_trouble
 from vision.values import Frame, Image, Source
 
@@ -29,6 +30,14 @@ def serial_ports() -> dict[str, str]:
     """What to give as the controller's port, and a description. Named by identity where the system does that."""
     lasting_names = {str(link.resolve()): str(link) for link in Path("/dev/serial/by-id").glob("*")}
     return {lasting_names.get(port.device, port.device): port.description for port in sorted(list_ports.comports())}
+
+
+def unbroken_frames(source: Source) -> Iterator[Frame]:
+    """The frames of `source`, for a measurement that cannot outlast an outage: that raises `RunFaultError`."""
+    for frame in source:
+        if not isinstance(frame, Frame):
+            raise RunFaultError(frame.reason)
+        yield frame
 
 
 def check_camera(source: Source, wanted_fps: float | None) -> Iterator[Finding]:

@@ -12,17 +12,18 @@ import numpy as np
 
 from actuation.incline import LEAST_ANGLE_DEG
 from cobsort import terminal
-from cobsort.errors import InputError, RunFaultError
+from cobsort.commissioning.checks import unbroken_frames
+from cobsort.errors import InputError
 from cobsort.line.acceleration import LEAST_ON_AN_INCLINE_M_PER_S2, speed_gain
 from vision.capture import open_source, public_name
 from vision.tracking import Passage, TrackingSession
 from vision.tracking.flow import travel_direction
+from vision.tracking.ruler import UNSCALED_PX_PER_M
 from vision.values import Direction, Frame, Source
 
 # The mean ear of 13 hybrids (Olivoto and others, 2021), which ran from 115 to 179 mm long and 43 to 55 mm thick.
 _EAR_LENGTH_M, _EAR_WIDTH_M = 0.152, 0.050
 _LEAST_SLENDERNESS = 1.8  # length over width. That ear has 3, and the stubbiest 2.1
-_TRACKED_PX_PER_M = 1000  # without a scale, tracking counts a pixel as a millimetre
 _AMPLE_OBJECTS = 24
 _LIVE_PATIENCE_S = 30.0
 
@@ -92,9 +93,7 @@ def guess_line(name: str, source: Source) -> LineGuess:
 def _frames(source: Source) -> Iterator[Frame]:
     """Those of a whole recording, or of a camera's first half minute."""
     end_s = math.inf
-    for frame in source:
-        if not isinstance(frame, Frame):
-            raise RunFaultError(frame.reason)
+    for frame in unbroken_frames(source):
         end_s = min(end_s, frame.time_s + _LIVE_PATIENCE_S)
         if source.live and frame.time_s > end_s:
             return
@@ -109,12 +108,12 @@ def _passages(source: Source, direction: Direction) -> Iterator[Passage]:
 
 
 def _measured(direction: Direction, passages: list[Passage]) -> LineGuess:
-    sizes_px = _TRACKED_PX_PER_M * np.array([(passage.length_m, passage.width_m) for passage in passages])
+    sizes_px = UNSCALED_PX_PER_M * np.array([(passage.length_m, passage.width_m) for passage in passages])
     # Medians weighted by area, so that crumbs count for little.
     length_px, width_px = (
         float(np.quantile(side, 0.5, weights=sizes_px.prod(axis=1), method="inverted_cdf")) for side in sizes_px.T
     )
     accelerations = [gain.acceleration_m_per_s2 for gain in map(speed_gain, passages) if gain] or [0.0]
     return LineGuess(
-        direction, len(passages), length_px, width_px, _TRACKED_PX_PER_M * statistics.median(accelerations)
+        direction, len(passages), length_px, width_px, UNSCALED_PX_PER_M * statistics.median(accelerations)
     )

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from vision.detection.grid import Grid
-from vision.values import Box, Direction, Frame, Image
+from vision.values import Box, Direction, Frame, Image, direction_of
 
 _CELLS = 30_000  # of the picture in which the flow is measured
 _CHANGE = 12  # grey levels between two frames, above a camera's noise
@@ -26,10 +26,7 @@ def travel_direction(frames: Iterable[Frame]) -> Direction | None:
             travel += steps[changed].mean(axis=0) / np.sqrt(before.size)
         if abs(travel).max() > _AMPLE_VIEWS:
             break
-    right, down = travel
-    if abs(travel).max() < _LEAST_VIEWS:
-        return None
-    return ("right" if right > 0 else "left") if abs(right) > abs(down) else ("down" if down > 0 else "up")
+    return None if abs(travel).max() < _LEAST_VIEWS else direction_of(*travel)
 
 
 def _small_grey(frame: Frame) -> Image:

@@ -10,9 +10,11 @@ from vision.detection.grid import Course, Grid
 from vision.tracking.counting import Crossing
 from vision.tracking.sightings import Outline, Passage
 from vision.tracking.track import SETTLED, Mark, Track
-from vision.values import Box, Cutout, Direction
+from vision.values import Box, Cutout, Direction, direction_of
 
-_UNKNOWN_PX_PER_M = 1000
+UNSCALED_PX_PER_M = 1000
+"""What stands for a scale that is not known."""
+
 _ODD_AREA = 1.15  # by this factor off its usual area, an outline has gained or lost something, and its centre is off
 _SLIP = 0.3  # of the belt's travel: an object that has gained or lost more does not ride on it
 _LAST_MARKS = 12  # by which an object's place on the belt is told
@@ -23,7 +25,7 @@ class Ruler:
 
     def __init__(self, grid: Grid, course: Course, size: tuple[int, int], px_per_m: float | None) -> None:
         self.px_per_m = px_per_m
-        self.cell_m = grid.step / (px_per_m or _UNKNOWN_PX_PER_M)
+        self.cell_m = grid.step / (px_per_m or UNSCALED_PX_PER_M)
         self._grid, self._course = grid, course
         picture = Course(course.direction, *size)
         upstream_px = picture.place(*self._pixel(0, 0))[0] + 0.5 - picture.length
@@ -43,7 +45,7 @@ class Ruler:
         right, down = (x1 - x0) / self._course.columns, (y1 - y0) / self._course.rows
         if track.sightings < SETTLED or max(abs(right), abs(down)) < least_share:
             return None
-        return ("right" if right > 0 else "left") if abs(right) > abs(down) else ("down" if down > 0 else "up")
+        return direction_of(right, down)
 
     def outlines(self, tracks: Iterable[tuple[Track, tuple[Cutout, ...]]]) -> list[Outline]:
         """Of tracks, each given with its views, as they were last seen."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from vision.detection.network import Tensor
 from vision.detection.taught import segment
-from vision.values import Direction, Image
+from vision.values import Direction, Image, direction_of
 
 _MOST_PAIRS = 16
 _LEAST_STEP = 0.1  # cells
@@ -29,7 +29,7 @@ def find_direction(weights: Sequence[Tensor], pairs: Sequence[tuple[Image, Image
         )
         right, down = flow[objects].mean(axis=0)
         if max(abs(right), abs(down)) > _LEAST_STEP:
-            votes[("right" if right > 0 else "left") if abs(right) > abs(down) else "down" if down > 0 else "up"] += 1
+            votes[direction_of(right, down)] += 1
     return next((way for way, count in votes.items() if count >= _AGREEMENT * votes.total()), None)
 
 
