@@ -32,7 +32,7 @@ const KEYS = {
   "controller.outputs": [_("Number of relays")],
 };
 
-export const SCALE_IS_GUESSED = _("The scale is a guess, so sizes, tonnes and the gates' timing may be wrong. Measure it with a ruler.");
+export const SCALE_IS_GUESSED = _("The scale is a guess, so sizes, speeds and the gates' timing may be wrong. Measure it with a ruler.");
 
 const same = (one, other) => JSON.stringify(one ?? null) === JSON.stringify(other ?? null);
 export const differing = (before, after) => Object.keys({ ...before, ...after }).filter((key) => !same(before[key], after[key]));
